@@ -1,0 +1,3 @@
+"""Lower bounds for the shared-memory switch."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,125 @@
+"""Config files: YAML to a validated schedule and its options, and back."""
+
+from difflib import get_close_matches
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+from lqdbounds import limits
+from lqdbounds.choices import Convention
+from lqdbounds.errors import InputError, excerpt, located
+from lqdbounds.files import plain_yaml
+from lqdbounds.files.numbers import whole_number
+from lqdbounds.files.text import read_text
+from lqdbounds.schedule import Schedule, phi
+
+
+def _between(low: int, high: int) -> BeforeValidator:
+    def read(value: object) -> int:
+        if isinstance(value, list | dict):
+            raise InputError("expected a whole number, not a list or a mapping")
+        number = whole_number(value) if isinstance(value, str) else value
+        return limits.whole("the value", number, low, high)
+
+    return BeforeValidator(read)
+
+
+def _conventions(value: object) -> list[Convention]:
+    names = value.split(",") if isinstance(value, str) else value
+    if (
+        not isinstance(names, list | tuple)
+        or not names
+        or not all(isinstance(n, str) for n in names)
+    ):
+        raise InputError(f"expected a list of some of {', '.join(Convention)}")
+    return list(dict.fromkeys(Convention(name.strip().lower()) for name in names))
+
+
+Count = Annotated[int, _between(0, limits.QUEUES)]
+
+
+class PhaseConfig(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    slots: Annotated[int, _between(1, limits.PERIOD)]
+    born: Count = 0
+    dying: Count = 0
+
+
+class Config(BaseModel):
+    """A schedule, given by `k` or by `phases`, and how to solve and simulate it."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    buffer: Annotated[int, _between(1, limits.BUFFER)]
+    k: Annotated[int | None, _between(1, limits.PERIOD)] = None
+    phases: list[PhaseConfig] | None = None
+    base: Count = 0
+    conventions: Annotated[list[Convention], BeforeValidator(_conventions)] = [Convention.SOUND]
+    cycles: Annotated[int | None, _between(1, limits.RUN_SLOTS)] = None
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        if self.k is not None:
+            return phi(self.k, self.buffer)
+        phases = [(phase.slots, phase.born, phase.dying) for phase in self.phases or []]
+        return Schedule(self.buffer, phases, self.base)
+
+    @model_validator(mode="after")
+    def _describes_a_schedule(self) -> Self:
+        if (self.k is None) == (self.phases is None):
+            raise InputError("give either `k` or `phases`" + (", not both" if self.k else ""))
+        if self.k and self.base:
+            raise InputError("`base` goes with `phases`, not with `k`")
+        for convention in self.conventions:
+            convention.check_applies(self.schedule.is_phi)
+        return self
+
+
+def load_config(path: str | PathLike[str]) -> Config:
+    """Read a config file. An InputError names the file, the place and the cause."""
+    with located(path):
+        return make_config(*plain_yaml.parse(read_text(Path(path), limits.CONFIG_BYTES)))
+
+
+def make_config(data: object, lines: dict[plain_yaml.Place, int] | None = None) -> Config:
+    try:
+        return Config.model_validate(data)
+    except ValidationError as invalid:
+        # A misspelt key also makes the right one go missing: report the misspelling.
+        errors = invalid.errors(include_url=False, include_input=False)
+        error = min(errors, key=lambda error: error["type"] != "extra_forbidden")
+        raise InputError(_describe(dict(error), lines or {})) from None
+
+
+def _describe(error: dict[str, Any], lines: dict[plain_yaml.Place, int]) -> str:
+    place, kind = error["loc"], error["type"]
+    if kind == "extra_forbidden":
+        known = list((PhaseConfig if len(place) > 1 else Config).model_fields)
+        close = get_close_matches(place[-1][:40], known, 1)
+        hint = f"did you mean `{close[0]}`?" if close else f"the keys are {', '.join(known)}"
+        named, cause = place[:-1], f"unknown key {excerpt(place[-1])}; {hint}"
+    elif kind == "missing":
+        place = named = place[:-1]
+        cause = f"`{error['loc'][-1]}` is missing"
+    elif kind == "value_error":
+        named, cause = place, str(error["ctx"]["error"])
+    else:
+        wanted = "a list of phases" if kind == "list_type" else "`key: value` pairs"
+        named, cause = place, f"expected {wanted}"
+    words = [f"line {lines[place]}"] if place and place in lines else []
+    words += [f"phase {named[1] + 1}", *named[2:]] if len(named) > 1 else named
+    return ": ".join([*words, cause])
+
+
+def config_text(schedule: Schedule, comment: str) -> str:
+    """A config file for `schedule`, under a comment."""
+    lines = [f"# {line}" for line in comment.splitlines()]
+    lines += [f"buffer: {schedule.buffer}", f"base: {schedule.base}", "phases:"]
+    for phase in schedule.phases:
+        pairs = ", ".join(f"{key}: {value}" for key, value in phase._asdict().items() if value)
+        lines.append(f"  - {{{pairs}}}")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,24 @@
+"""Rounding a lower bound the safe way."""
+
+from fractions import Fraction
+from math import floor
+
+DECIMALS = 8
+MARGIN = 1e-11
+"""Taken off a ratio of floats before it is cut, so that their rounding errors cannot raise it."""
+
+
+def cut(numerator: float | Fraction, denominator: float | Fraction = 1) -> float:
+    """The exact quotient, cut to 8 decimals and never rounded up."""
+    scale: int = 10**DECIMALS
+    return floor(Fraction(numerator) / Fraction(denominator) * scale) / scale
+
+
+def safe_ratio(opt: float, policy: float) -> float:
+    """Like `cut`, for totals that were computed in floating point."""
+    return cut(opt * (1 - MARGIN), policy)
+
+
+def ratio_text(ratio: float) -> str:
+    """Spell a ratio that has been `cut`."""
+    return f"{ratio:.{DECIMALS}f}"
