@@ -1,0 +1,101 @@
+"""The fast formulation: the LP restricted to a band around a feasible point.
+
+Each a_t is a floor plus segments that end where its queues reach another row, so D_t is linear in
+the segments. Subtracting each row from the next leaves about three entries in a column. Far from
+the centre a segment spans several rows and charges their chord, which can only overstate D_t: every
+solution is feasible for the whole LP, and one that touches no edge of the band is optimal.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+import pulp
+
+from lqdbounds.lp.program import Point, Program
+from lqdbounds.lp.solvers import Solution
+from lqdbounds.schedule import Floats, Ints
+
+Terms = dict[pulp.LpVariable, float]
+
+
+class BandedModel:
+    """A PuLP problem in which a_t may move `reach[t]` rows either way from `centre[t]`."""
+
+    def __init__(self, program: Program, centre: Floats, reach: Ints) -> None:
+        self.program = program
+        self.problem = pulp.LpProblem(f"banded_{program.variant}", pulp.LpMinimize)
+        self.floor, self.ceiling = np.zeros((2, len(program)))
+        self._unit = float(np.median(program.dying[program.dying > 0]))  # coefficients near 1
+        self._times: list[int] = program.time.tolist()
+        self._segments: list[list[pulp.LpVariable]] = [[] for _ in self._times]
+        self._rows: list[Terms] = [defaultdict(float) for _ in self._times]
+        self._costs: Terms = {}
+
+        middles = program.row_before(np.floor(centre) + program.time + 1)
+        for row in np.flatnonzero(program.dying).tolist():
+            self._add_segments(row, int(middles[row]), int(reach[row]))
+        self.problem += pulp.LpAffineExpression(self._costs)
+        self._slacks = self._add_rows()
+        self._links = self._add_chain() if program.chained and len(program) > 1 else []
+
+    def point(self, solution: Solution) -> Point:
+        """Read a solution. The reduced cost of a slack is the multiplier of its constraint."""
+        a = self.floor + [sum(solution.values[z.name] for z in band) for band in self._segments]
+        y = np.array([solution.reduced_costs[slack.name] for slack in self._slacks])
+        chain = np.array([solution.reduced_costs[link.name] for link in self._links] or 0 * y)
+        return Point(a, y, chain * self._unit)
+
+    def _time(self, row: int) -> int:
+        lap, index = divmod(row, len(self._times))
+        return self._times[index] + lap * self.program.period
+
+    def _add_segments(self, row: int, middle: int, reach: int) -> None:
+        count = float(self.program.dying[row]) / self._unit
+        weight = float(self.program.weight[row]) / self._unit
+        steps = [0, *(1 << power for power in range(reach.bit_length()))]
+        corners = {max(middle - step, row + self.program.lowest) for step in steps}
+        corners |= {middle + 1 + step for step in steps}
+        self.floor[row] = self._time(min(corners)) - self._time(row)
+        self.ceiling[row] = self._time(max(corners)) - self._time(row)
+        n, rows = len(self._times), self._rows
+        for first, stop in pairwise(sorted(corners)):
+            length = self._time(stop) - self._time(first)
+            z = self.problem.add_variable(f"z{len(self._costs)}", 0, length)
+            self._segments[row].append(z)
+            self._costs[z] = -count
+            rows[row][z] += weight + count * (row > 0)
+            if weight and row + 1 < n:
+                rows[row + 1][z] -= weight
+            # Between row i and the next, a packet loads each row from its own up to i. Row 0 is
+            # kept whole, so it counts every pass through it. Rows a period apart act alike.
+            for i in range(first, min(stop, first + n)):
+                repeats = (stop - 1 - i) // n + 1
+                share = count * repeats * (self._time(i + 1) - self._time(i)) / length
+                if (i + 1) % n:
+                    rows[(i + 1) % n][z] -= share
+                if passes := i // n + (repeats - 1) / 2 + (row == 0):
+                    rows[0][z] += share * passes
+
+    def _add_rows(self) -> list[pulp.LpVariable]:
+        spare = np.diff(self.program.slack(self.floor), prepend=0) / self._unit
+        slacks = [self.problem.add_variable(f"s{i}", 0) for i in range(len(spare))]
+        for i, terms in enumerate(self._rows):
+            terms[slacks[i]] = 1
+            if i:
+                terms[slacks[i - 1]] = -1
+            self._equate(terms, spare[i], f"r{i}")
+        return slacks
+
+    def _add_chain(self) -> list[pulp.LpVariable]:
+        links = [self.problem.add_variable(f"l{i}", 0) for i in range(len(self._times))]
+        for i, gap in enumerate(self.program.gaps):
+            after = (i + 1) % len(links)
+            terms = dict.fromkeys([*self._segments[i], links[i]], 1.0)
+            terms |= dict.fromkeys(self._segments[after], -1.0)
+            self._equate(terms, gap + self.floor[after] - self.floor[i], f"c{i}")
+        return links
+
+    def _equate(self, terms: Terms, total: float, name: str) -> None:
+        entries = {variable: value for variable, value in terms.items() if abs(value) > 1e-13}
+        self.problem += pulp.LpConstraint(entries, pulp.LpConstraintEQ, name, float(total))
