@@ -1,0 +1,1 @@
+"""Running OPT, LQD and online policies on schedules and traces."""
