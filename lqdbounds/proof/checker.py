@@ -1,0 +1,217 @@
+"""Check an lqdbounds certificate in exact arithmetic. Usage: python checker.py FILE
+
+This file stands alone: it needs only the standard library and uses no floating point. From the
+schedule it rebuilds m_t (queues dying in slot t), b_t (live queues that are not dying) and
+
+    D_t = sum over j <= t of m_j * max(a_j - (t - j), 0),    with a and m periodic,
+    (1) b_t + D_t <= B    (2) b_t * a_t + D_t <= B    (3) a_t <= a_u + (u - t),
+
+where u is the next slot with deaths. A point that satisfies (1) bounds OPT's packets per period
+from below. Multipliers on (2) and (3) bound a policy's from above. docs/proofs.md shows why the
+quotient bounds the competitive ratio. Exit status: 0 proved, 1 not proved, 2 not a certificate.
+"""
+
+import json
+import re
+import sys
+from bisect import bisect_right
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+FORMAT = 1
+MAX_BYTES, MAX_DIGITS, MAX_PERIOD, MAX_BUSY_SLOTS = 2**26, 40, 10**7, 10**6
+MEANINGS = {
+    "lqd": "LQD that evicts from the oldest tied queue, or splits ties fractionally,",
+    "lqd_any_ties": "LQD with any rule for ties",
+    "online": "every online policy, deterministic or randomized (oblivious adversary),",
+}
+
+
+class Rejected(Exception):
+    """The certificate does not prove its claims."""
+
+
+class Malformed(Rejected):
+    """The file is not a certificate of this format, or is past a limit."""
+
+
+class Instance(NamedTuple):
+    buffer: int
+    period: int
+    live_total: int  # the sum of b_t over a period
+    busy: list[tuple[int, int, int]]  # (t, m_t, b_t) for each slot with births or deaths
+    deaths: list[tuple[int, int, int]]  # those with m_t > 0
+
+
+def require(condition: object, reason: str, error: type[Rejected] = Rejected) -> None:
+    if not condition:
+        raise error(reason)
+
+
+def fields(value: Any, name: str, needed: set[str], optional: set[str]) -> dict[str, Any]:
+    require(isinstance(value, dict), f"{name} must be a JSON object", Malformed)
+    require(needed <= value.keys(), f"{name} needs {', '.join(sorted(needed))}", Malformed)
+    known = needed | optional
+    require(value.keys() <= known, f"{name} may hold only {', '.join(sorted(known))}", Malformed)
+    return dict(value)
+
+
+def integers(values: Any, name: str, length: int, least: int) -> list[int]:
+    require(isinstance(values, list), f"{name} must be a list", Malformed)
+    require(all(type(x) is int for x in values), f"{name}: only integers are allowed", Malformed)
+    require(len(values) == length, f"{name} needs {length} entries, one per slot with deaths")
+    require(min(values) >= least, f"{name}: a value is below {least}")
+    return list(values)
+
+
+def integer(value: Any, name: str, least: int) -> int:
+    return integers([value], name, 1, least)[0]
+
+
+def read_instance(certificate: dict[str, Any]) -> Instance:
+    require(isinstance(certificate["phases"], list), "phases must be a list", Malformed)
+    phases = []
+    for number, phase in enumerate(certificate["phases"], 1):
+        name = f"phase {number}"
+        phase = fields(phase, name, {"slots"}, {"born", "dying"})
+        born, dying = integers([phase.get("born", 0), phase.get("dying", 0)], name, 2, 0)
+        phases.append((integer(phase["slots"], f"{name}: slots", 1), born, dying))
+    period = sum(slots for slots, _, _ in phases)
+    require(
+        period <= MAX_PERIOD, f"the period is past the limit of {MAX_PERIOD:,} slots", Malformed
+    )
+    too_busy = f"the slots with births or deaths are past the limit of {MAX_BUSY_SLOTS:,}"
+    require(
+        sum(n for n, born, dying in phases if born or dying) <= MAX_BUSY_SLOTS, too_busy, Malformed
+    )
+
+    live = base = integer(certificate.get("base", 0), "base", 0)
+    start, live_total, busy = 0, 0, []
+    for slots, born, dying in phases:
+        if born or dying:
+            busy += [(start + i, dying, live + (i + 1) * (born - dying)) for i in range(slots)]
+        live_total += slots * live + (born - dying) * slots * (slots + 1) // 2
+        start, live = start + slots, live + slots * (born - dying)
+        require(live >= 0, "more queues die than are live")
+    require(live == base, "births differ from deaths")
+    deaths = [slot for slot in busy if slot[1]]
+    require(deaths, "no queue ever dies")
+    return Instance(integer(certificate["buffer"], "buffer", 1), period, live_total, busy, deaths)
+
+
+def primal_value(instance: Instance, evidence: Any) -> Fraction:
+    """Objective (4) at a point that satisfies (1). Quiet slots follow: there D_t can only fall."""
+    evidence = fields(evidence, "the opt evidence", {"scale", "a"}, set())
+    scale = integer(evidence["scale"], "opt scale", 1)
+    a = integers(evidence["a"], "opt a", len(instance.deaths), 0)
+
+    # Times and sizes are in units of 1/scale. A queue that is empty from time e on holds e - t,
+    # so D_t = total - count * t, with sums of e and of 1 over the non-empty dead and dying queues.
+    period, total, count, changes = instance.period * scale, 0, 0, []
+    for (t, m, _), size in zip(instance.deaths, a, strict=True):
+        end = t * scale + size
+        laps, rest = divmod(end, period)  # earlier periods' copies end at rest, rest + period, ...
+        total += m * (laps * rest + period * laps * (laps - 1) // 2)
+        count += m * laps
+        changes += [(t * scale, m * end, m), (rest, -m * rest, -m)]
+    changes.sort(reverse=True)
+    for t, _, b in instance.busy:
+        while changes and changes[-1][0] <= t * scale:
+            _, ends, queues = changes.pop()
+            total, count = total + ends, count + queues
+        fits = total - count * t * scale <= (instance.buffer - b) * scale
+        require(fits, f"the opt point overfills the buffer in slot {t + 1}")
+    sent = sum(m * size for (_, m, _), size in zip(instance.deaths, a, strict=True))
+    return instance.live_total + Fraction(sent, scale)
+
+
+def dual_value(instance: Instance, evidence: Any, name: str) -> Fraction:
+    """The maximum over all a >= 0 of the Lagrangian: y on (2) and, for lqd only, chain on (3)."""
+    keys = {"scale", "y", "chain"} if name == "lqd" else {"scale", "y"}
+    evidence, n = fields(evidence, f"the {name} evidence", keys, set()), len(instance.deaths)
+    scale = integer(evidence["scale"], f"{name} scale", 1)
+    y = integers(evidence["y"], f"{name} y", n, 0)
+    chain = integers(evidence.get("chain", [0] * n), f"{name} chain", n, 0)
+    require(any(y), f"{name} y is all zero, which bounds nothing")
+
+    # paid[i] sums y up to row i; area[i] is the integral of that step function up to row i.
+    period, time = instance.period, [t - instance.deaths[0][0] for t, _, _ in instance.deaths]
+    gaps = [u - t for t, u in zip(time, [*time[1:], period], strict=True)]
+    paid = list(accumulate(y))
+    area = [0, *accumulate(price * gap for price, gap in zip(paid, gaps, strict=True))]
+    total = instance.buffer * paid[-1] + sum(c * gap for c, gap in zip(chain, gaps, strict=True))
+    for j, (_, m, b) in enumerate(instance.deaths):
+        # a_j's part is gain * a - m * (sum over rows s >= j of y_s * max(a - (s - j), 0)). It is
+        # concave, and stops rising in the first row at which m * (sum of those y_s) >= gain.
+        gain, before = m * scale - b * y[j] - chain[j] + chain[j - 1], paid[j] - y[j]
+        if gain > 0:
+            laps, rest = divmod(before + (gain - 1) // m, paid[-1])
+            row = bisect_right(paid, rest)
+            size = laps * period + time[row] - time[j]
+            whole_laps = laps * (area[-1] + paid[-1] * time[row])
+            whole_laps += paid[-1] * period * laps * (laps - 1) // 2
+            total += gain * size - m * (whole_laps + area[row] - area[j] - before * size)
+    return instance.live_total + Fraction(total, scale)
+
+
+def check(certificate: Any) -> dict[str, str]:
+    """Return the claims of a parsed certificate if it proves them all; else raise Rejected."""
+    version = certificate.get("format") if isinstance(certificate, dict) else None
+    require(type(version) is int and version == FORMAT, f"format must be {FORMAT}", Malformed)
+    needed = {"format", "buffer", "phases", "claims", "evidence"}
+    certificate = fields(certificate, "the certificate", needed, {"base"})
+    instance = read_instance(certificate)
+    claims = fields(certificate["claims"], "claims", set(), set(MEANINGS))
+    require(claims, "there is no claim", Malformed)
+    used = {"opt"} | {name.removesuffix("_any_ties") for name in claims}
+    evidence = fields(certificate["evidence"], "the evidence", used, {"lqd", "online"})
+
+    opt = primal_value(instance, evidence.pop("opt"))
+    sends = {name: dual_value(instance, part, name) for name, part in evidence.items()}
+    if "lqd" in sends:
+        sends["lqd_any_ties"] = sends["lqd"] + sum(m for _, m, _ in instance.deaths)
+    for name, claim in claims.items():
+        decimal = isinstance(claim, str) and re.fullmatch(r"[0-9]+(\.[0-9]+)?", claim)
+        require(decimal, f'claim {name} must be a decimal string, such as "1.44"', Malformed)
+        require(
+            Fraction(claim) * sends[name] <= opt, f"claim {name} is above what the evidence proves"
+        )
+    return claims
+
+
+def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    require(len(dict(pairs)) == len(pairs), "a key is repeated", Malformed)
+    return dict(pairs)
+
+
+def load(path: str) -> Any:
+    """Parse a certificate file, within the limits."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_BYTES + 1)
+        require(
+            len(data) <= MAX_BYTES, f"the file is past the limit of {MAX_BYTES:,} bytes", Malformed
+        )
+        digits = data.translate(bytes.maketrans(b"123456789", b"000000000"), delete=b"\0")
+        too_long = f"a number is past the limit of {MAX_DIGITS} digits"
+        require(b"0" * (MAX_DIGITS + 1) not in digits, too_long, Malformed)
+        return json.loads(data, object_pairs_hook=unique_keys)
+    except OSError as error:
+        raise Malformed(f"cannot be read: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise Malformed(f"not valid JSON: {error}") from None
+
+
+def in_words(claims: dict[str, str]) -> str:
+    lines = [f"  {name}: {MEANINGS[name]} is at least {claim}." for name, claim in claims.items()]
+    return "\n".join(["Proved: in a shared-memory switch, the competitive ratio of", *lines])
+
+
+if __name__ == "__main__":
+    try:
+        require(len(sys.argv) == 2, "usage: python checker.py FILE", Malformed)
+        print(in_words(check(load(sys.argv[1]))))
+    except Rejected as problem:
+        print(f"{sys.argv[-1]}: rejected: {problem}", file=sys.stderr)
+        sys.exit(2 if isinstance(problem, Malformed) else 1)
