@@ -1,0 +1,1 @@
+"""Tables and plots of result objects, as the contents of files."""

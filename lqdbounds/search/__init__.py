@@ -1,0 +1,1 @@
+"""Sweeps over Φ_k, and the search for harder schedules."""
