@@ -28,7 +28,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`facts` describe the whole table, and stand beside `rows` in the JSON object."""
+    """`facts` describe the whole table. In JSON they stand beside `rows`, or replace it."""
 
     title: str
     columns: Sequence[Column]
@@ -50,7 +50,7 @@ class Table:
         return csv_text(keys, ([row.get(key) for key in keys] for row in self.rows))
 
     def json(self) -> str:
-        return json_text({**self.facts, "rows": self.rows, "notes": self.notes})
+        return json_text({"rows": self.rows, **self.facts, "notes": self.notes})
 
     def markdown(self) -> str:
         title = f"**{escape.markdown(self.title)}**"

@@ -1,0 +1,48 @@
+"""Checking the LP's optima against the simulator, which shares no code with it."""
+
+from dataclasses import dataclass
+
+from lqdbounds.choices import Ties, Variant
+from lqdbounds.errors import CheckError
+from lqdbounds.lp.bounds import Bounds
+from lqdbounds.progress import Progress, part, silent
+from lqdbounds.simulation.schedules import run
+
+ROUNDING = 1e-10
+"""The relative error allowed to floats, in the LP and in fractional LQD."""
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Packets sent per period while arrivals last, over `cycles` periods from an empty buffer."""
+
+    cycles: int
+    opt: float
+    lqd: dict[Ties, float]
+
+
+def cross_check(sound: Bounds, cycles: int, progress: Progress = silent) -> Rates:
+    """Simulate, and raise CheckError if a run breaks an inequality of docs/proofs.md.
+
+    No fitted tolerance is needed. While arrivals last, each of OPT and LQD sends at most `cycles`
+    times its optimum; with the final drain, OPT sends at least that.
+    """
+    schedule, optimum = sound.schedule, sound.optima[Variant.OPT]
+    opt = run(schedule, cycles, None, part(progress, 0, 4, "simulating OPT"))
+    low, high = opt.sent / cycles, opt.total / cycles
+    if low > optimum.upper * (1 + ROUNDING) or high < sound.opt * (1 - ROUNDING):
+        raise CheckError(
+            f"the cross-check failed: simulated OPT sends from {low:.6f} to {high:.6f} packets "
+            f"per period, but the LP's optimum is {sound.opt:.6f}"
+        )
+    lqd = {}
+    for done, ties in enumerate(Ties, 1):
+        sent = run(schedule, cycles, ties, part(progress, done, 4, f"simulating {ties}")).sent
+        lqd[ties] = sent / cycles
+        bound = sound.lqd + (schedule.deaths if ties is Ties.NEWEST else 0)
+        if lqd[ties] > bound * (1 + ROUNDING):
+            raise CheckError(
+                f"the cross-check failed: simulated LQD ({ties}) sends {lqd[ties]:.6f} packets "
+                f"per period, above the LP's bound of {bound:.6f}"
+            )
+    return Rates(cycles, low, lqd)

@@ -1,0 +1,123 @@
+"""The LP as the paper states it, with a variable for each max: slow, and plain to read.
+
+Tests compare the fast formulation with this one, and `solve --export` writes it.
+"""
+
+import tempfile
+from dataclasses import dataclass
+from math import ceil
+from pathlib import Path
+
+import pulp
+
+from lqdbounds import limits
+from lqdbounds.choices import Convention, ModelFormat, Solver, Variant
+from lqdbounds.lp import solvers
+from lqdbounds.lp.conventions import check_applies
+from lqdbounds.lp.optimise import Optimum
+from lqdbounds.schedule import Schedule
+
+Expression = pulp.LpAffineExpression
+Variable = pulp.LpVariable
+
+
+def constraint_1(b: int, dead: Expression, buffer: int) -> pulp.LpConstraint:
+    """OPT keeps one packet in each live queue, beside the dead and dying queues' packets."""
+    return b + dead <= buffer
+
+
+def constraint_2(
+    b: int, a: Variable, dead: Expression, buffer: int, convention: Convention
+) -> pulp.LpConstraint:
+    """A dying queue is no longer than the live ones. `published` counts it among them too."""
+    again = a - 1 if convention is Convention.PUBLISHED else 0
+    return b * a + again + dead <= buffer
+
+
+def constraint_3(a: Variable, a_next: Variable, distance: int) -> pulp.LpConstraint:
+    """The linear-bound lemma: under LQD a dead queue does not outlast one that dies later."""
+    return a - a_next <= distance
+
+
+def objective_4(m: list[int], b: list[int], a: dict[int, Variable], one: Variable) -> Expression:
+    """Packets sent in a period. Model files have no common way to state a constant, hence `one`."""
+    return pulp.lpSum(m[t] * a[t] for t in a) + sum(b) * one
+
+
+@dataclass(frozen=True)
+class TextbookModel:
+    """`problem` minimises the negative of objective (4): MPS files cannot say "maximise"."""
+
+    problem: pulp.LpProblem
+    a: dict[int, Variable]
+
+    def file_content(self, form: ModelFormat) -> bytes:
+        with tempfile.TemporaryDirectory(prefix="lqdbounds-") as folder:
+            path = Path(folder, "model")
+            (self.problem.writeLP if form is ModelFormat.LP else self.problem.writeMPS)(str(path))
+            return path.read_bytes()
+
+
+def build(
+    schedule: Schedule, variant: Variant, convention: Convention, horizon: int
+) -> TextbookModel:
+    """The LP with every a_t at most `horizon`, which makes the sums D_t finite.
+
+    If some optimal point stays below the horizon, the optimum is that of the unrestricted LP.
+    """
+    check_applies(schedule, convention)
+    period, buffer = schedule.period, schedule.buffer
+    terms = schedule.busy_slots * (horizon + 1) + period
+    limits.within("the number of terms in the textbook LP", terms, limits.TEXTBOOK_TERMS)
+    m, b = (counts.tolist() for counts in schedule.per_slot())
+    problem = pulp.LpProblem(f"{convention}_{variant}", pulp.LpMinimize)
+    a = {t: problem.add_variable(f"a_{t + 1}", 0, horizon) for t in range(period) if m[t]}
+    problem += -objective_4(m, b, a, problem.add_variable("one", 1, 1))
+
+    dead = [Expression() for _ in range(period)]
+    extra = 1 if convention is Convention.PRINTED else 0
+    for j in a:
+        for age in range(horizon + extra):
+            held = problem.add_variable(f"x_{j + 1}_{age}", 0)
+            problem += held - a[j] >= extra - age, f"max_{j + 1}_{age}"
+            dead[(j + age) % period].addterm(held, m[j])
+
+    if variant is Variant.OPT:
+        for t in range(period):
+            if len(dead[t]):
+                problem += constraint_1(b[t], dead[t], buffer), f"c1_{t + 1}"
+    else:
+        for t in a:
+            problem += constraint_2(b[t], a[t], dead[t], buffer, convention), f"c2_{t + 1}"
+    if variant is Variant.LQD and len(a) > 1:
+        slots = list(a)
+        for t, u in zip(slots, [*slots[1:], slots[0]], strict=True):
+            problem += constraint_3(a[t], a[u], (u - t) % period), f"c3_{t + 1}"
+    return TextbookModel(problem, a)
+
+
+def horizon_above(optimum: Optimum) -> int:
+    """A horizon that an optimal point stays below."""
+    return ceil(float(optimum.a.max())) + 2
+
+
+def solve_model(model: TextbookModel, solver: Solver) -> tuple[float, float]:
+    """The optimum that the solver claims, unconfirmed, and the largest a_t."""
+    values = solvers.run(model.problem, solver).values
+    sent = -sum(cost * values[x.name] for x, cost in model.problem.objective.items())
+    return sent, max(values[x.name] for x in model.a.values())
+
+
+def textbook_optimum(
+    schedule: Schedule,
+    variant: Variant,
+    convention: Convention = Convention.SOUND,
+    solver: Solver = Solver.CBC,
+) -> float:
+    """The reference value: double the horizon until no a_t reaches it."""
+    horizon = schedule.period
+    while True:
+        sent, longest = solve_model(build(schedule, variant, convention, horizon), solver)
+        if longest < horizon - 1e-6:
+            return sent
+        horizon *= 2
