@@ -1,0 +1,105 @@
+"""LateQD on a trace, in O(log) per row.
+
+Give each packet the slot in which it would leave if the buffer were unlimited and each queue sent
+its newest packet first. On overflow, LateQD drops the packets that would leave last. The packets
+of one row leave in a few runs of consecutive slots, so the buffer is a step function: how many of
+its packets leave in each slot. Time removes the function's left end, and drops its right end.
+"""
+
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+
+from lqdbounds.jit import kernel
+from lqdbounds.schedule import Ints
+
+Steps = list[tuple[int, int]]
+
+
+@kernel
+def departure_runs(slot: Ints, queue: Ints, packets: Ints, queues: int) -> tuple[Ints, Ints]:
+    """Runs [start, stop) of departure slots. Row i has those from first[i] up to first[i + 1].
+
+    Rows are taken from the last: each fills the earliest slots that later rows leave free. Each
+    queue has a stack of busy intervals, and a row's interval swallows those that it reaches.
+    """
+    rows = len(slot)
+    runs, first = np.empty((2 * rows, 2), np.int64), np.empty(rows + 1, np.int64)
+    top, below, stop = np.full(queues, -1), np.empty(rows, np.int64), np.empty(rows, np.int64)
+    first[rows] = count = 2 * rows
+    for row in range(rows - 1, -1, -1):
+        at, left, later = slot[row], packets[row], top[queue[row]]
+        while later >= 0 and slot[later] - at < left:
+            if slot[later] > at:
+                count -= 1
+                runs[count, 0], runs[count, 1] = at, slot[later]
+            at, left, later = stop[later], left - (slot[later] - at), below[later]
+        count -= 1
+        runs[count, 0], runs[count, 1] = at, at + left
+        top[queue[row]], below[row], stop[row], first[row] = row, later, at + left, count
+    return runs, first
+
+
+@kernel
+def late_qd(slot: Ints, runs: Ints, first: Ints, buffer: int, pulse: Ints) -> int:
+    """The packets that LateQD sends. See `jit.watched` for `pulse`.
+
+    Each step (slot, rise) of the function is in both heaps. One that leaves `latest` is cancelled
+    in `earliest` by its opposite; one that leaves `earliest` is past, and never reached again.
+    """
+    earliest, latest = [(0, 0)], [(0, 0)]
+    now = height = held = kept = 0
+    tidy_at = 1024
+    for row in range(len(slot)):
+        if slot[row] > now:
+            while earliest and earliest[0][0] <= slot[row]:
+                at, rise = heappop(earliest)
+                held, height, now = held - height * (at - now), height + rise, at
+            held, now = held - height * (slot[row] - now), slot[row]
+            if len(earliest) + len(latest) > tidy_at:
+                earliest, latest = _tidied(latest, now)
+                tidy_at = 6 * len(latest) + 1024
+            pulse[0] = row
+            if pulse[1]:
+                break
+        for start, stop in runs[first[row] : first[row + 1]]:
+            _add_step(earliest, latest, start, 1)
+            _add_step(earliest, latest, stop, -1)
+            held, kept = held + stop - start, kept + stop - start
+        if held > buffer and (row + 1 == len(slot) or slot[row + 1] > now):
+            _drop(earliest, latest, now, held - buffer)
+            held, kept = buffer, kept - (held - buffer)
+    return kept
+
+
+@kernel
+def _add_step(earliest: Steps, latest: Steps, at: int, rise: int) -> None:
+    heappush(earliest, (at, rise))
+    heappush(latest, (-at, rise))
+
+
+@kernel
+def _drop(earliest: Steps, latest: Steps, now: int, excess: int) -> None:
+    """Take `excess` packets off the right end."""
+    end, height = -latest[0][0], 0
+    while True:
+        at = max(-latest[0][0], now) if latest else now
+        if height * (end - at) >= excess:
+            break
+        rise = heappop(latest)[1]
+        heappush(earliest, (at, -rise))
+        excess, end, height = excess - height * (end - at), at, height - rise
+    slots, rest = divmod(excess, height)
+    _add_step(earliest, latest, end - slots, rest - height)
+    if rest:
+        _add_step(earliest, latest, end - slots - 1, -rest)
+
+
+@kernel
+def _tidied(latest: Steps, now: int) -> tuple[Steps, Steps]:
+    """Both heaps without the steps that are past or cancelled."""
+    latest = [step for step in latest if -step[0] > now]
+    earliest = [(-at, rise) for at, rise in latest]
+    heapify(earliest)
+    heapify(latest)
+    return earliest, latest

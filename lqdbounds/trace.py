@@ -1,0 +1,110 @@
+"""Traces: arbitrary arrivals, as rows (slot, queue, packets)."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lqdbounds import limits
+from lqdbounds.errors import InputError, excerpt, located
+from lqdbounds.files.numbers import as_decimal
+from lqdbounds.schedule import Ints, Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Rows in order of slot and queue, each pair once and none empty. Use `from_rows` to make one.
+
+    `queue` holds indices into `labels`, which run from the oldest queue to the newest.
+    """
+
+    slot: Ints
+    queue: Ints
+    packets: Ints
+    labels: Sequence[object] = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.slot)
+
+    @staticmethod
+    def from_rows(rows: Iterable[tuple[int, object, int]]) -> Trace:
+        """Rows may come in any order, and repeats add up. The smaller label is the older queue."""
+        index: dict[str, int] = {}
+        table = []
+        for number, (slot, label, packets) in enumerate(rows, 1):
+            with located(f"row {number}"):
+                slot = limits.whole("slot", slot, 0, limits.SLOT)
+                packets = limits.whole("packets", packets, 0, limits.PACKETS)
+            table.append((slot, index.setdefault(str(label), len(index)), packets))
+        slots, queues, counts = np.array(table, np.int64).reshape(-1, 3).T
+        return Trace.from_columns(slots, queues, counts, list(index))
+
+    @staticmethod
+    def from_columns(slot: Ints, queue: Ints, packets: Ints, labels: Sequence[str]) -> Trace:
+        """Like `from_rows`, for values within the limits and indices into distinct `labels`."""
+        high, low = np.divmod(packets, 2**32)  # the plain sum could overflow
+        total = int(high.sum()) * 2**32 + int(low.sum())
+        limits.within("the number of packets", total, limits.PACKETS)
+        ages, labels = _ages(labels)
+        queue = ages[queue]
+        order = np.lexsort((queue, slot))
+        order = order[packets[order] > 0]
+        slot, queue, packets = slot[order], queue[order], packets[order]
+        first = np.flatnonzero(np.diff(slot, prepend=-1) | np.diff(queue, prepend=-1))
+        return Trace(slot[first], queue[first], np.add.reduceat(packets, first), labels)
+
+    @staticmethod
+    def from_lifetimes(first: Ints, last: Ints, packets: int) -> Trace:
+        """Queue i + 1 receives `packets` in every slot from first[i] to last[i]."""
+        length = last - first + 1
+        queue = np.repeat(np.arange(len(first)), length)
+        slot = np.arange(len(queue)) + (first - np.cumsum(length) + length)[queue]
+        order = np.argsort(slot, kind="stable")
+        counts = np.full(len(queue), packets)
+        return Trace(slot[order], queue[order], counts, range(1, len(first) + 1))
+
+    @staticmethod
+    def from_schedule(schedule: Schedule, cycles: int) -> Trace:
+        """The arrivals of `cycles` periods, from slot 1."""
+        check_exportable(schedule, cycles)
+        slots, born, dying = np.tile(np.array(schedule.phases), (cycles, 1)).T
+        slot = np.arange(1, slots.sum() + 1)
+        first = np.append(np.ones(schedule.base, np.int64), slot.repeat(born.repeat(slots)))
+        last = np.append(slot.repeat(dying.repeat(slots)), np.full(schedule.base, slot[-1]))
+        return Trace.from_lifetimes(first, last, schedule.buffer)
+
+
+def rows_per_cycle(schedule: Schedule) -> int:
+    """Rows that a period takes in a trace, or its slots if those are more."""
+    rows, live = 0, schedule.base
+    for slots, born, dying in schedule.phases:
+        rows += slots * (live + born) + (born - dying) * slots * (slots - 1) // 2
+        live += slots * (born - dying)
+    return max(rows, schedule.period)
+
+
+def check_exportable(schedule: Schedule, cycles: int) -> None:
+    """Refuse a run whose trace would be past the limits of a trace."""
+    rows = limits.whole("cycles", cycles, 1, limits.RUN_SLOTS) * rows_per_cycle(schedule)
+    limits.within("the number of rows in the trace", rows, limits.TRACE_ROWS)
+    limits.within("the number of packets in the trace", rows * schedule.buffer, limits.PACKETS)
+
+
+def _ages(labels: Sequence[str]) -> tuple[Ints, list[str]]:
+    """Each label's rank, and the labels by rank. They are compared as numbers if all are."""
+    numbers = [number for label in labels if (number := as_decimal(label)) is not None]
+    keys: Sequence[object] = numbers if len(numbers) == len(labels) else labels
+    named: dict[object, str] = {}
+    respelt = None
+    for key, label in zip(keys, labels, strict=True):
+        if named.setdefault(key, label) != label:
+            respelt = f"the queue labels {excerpt(named[key])} and {excerpt(label)} are one number"
+            if key != int(key):  # type: ignore[call-overload]
+                raise InputError(f"{respelt}: spell them alike, or add a letter to tell them apart")
+    if respelt:
+        warnings.warn(f"{respelt}, so they name one queue", stacklevel=3)
+    rank = {key: age for age, key in enumerate(sorted(named))}  # type: ignore[type-var]
+    return np.array([rank[key] for key in keys], np.int64), [named[key] for key in rank]
