@@ -19,6 +19,13 @@ def safe_ratio(opt: float, policy: float) -> float:
     return cut(opt * (1 - MARGIN), policy)
 
 
+def run_ratio(opt: int, sent: int) -> float:
+    """OPT's packets over a policy's: 1 if neither sends any, infinite if only OPT does."""
+    if not sent:
+        return float("inf") if opt else 1.0
+    return cut(opt, sent)
+
+
 def ratio_text(ratio: float) -> str:
     """Spell a ratio that has been `cut`."""
     return f"{ratio:.{DECIMALS}f}"

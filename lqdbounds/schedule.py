@@ -105,6 +105,28 @@ class Schedule:
         slots, born, dying = np.array(self.phases, dtype=np.int64).T
         return np.repeat(dying, slots), self.base + np.cumsum(np.repeat(born - dying, slots))
 
+    def lifetimes(self, cycles: int) -> tuple[Ints, Ints]:
+        """The first and last slot (from 1) in which each queue of a run is fed, oldest first."""
+        slots, born, dying = np.tile(np.array(self.phases, dtype=np.int64), (cycles, 1)).T
+        slot, base = np.arange(1, slots.sum() + 1), np.ones(self.base, np.int64)
+        first, last = (slot.repeat(count.repeat(slots)) for count in (born, dying))
+        return np.append(base, first), np.append(last, base * slot[-1])
+
+    def scaled(self, buffer: int) -> Schedule:
+        """The schedule with another buffer, and its counts scaled alike and rounded.
+
+        Running totals are rounded, so a rate below one queue a slot becomes a death now and then.
+        """
+        buffer = limits.whole("the new buffer", buffer, 1, self.buffer)
+        slots, born, dying = np.array(self.phases, dtype=np.int64).T
+        share = buffer / self.buffer
+        births, deaths = (np.rint(np.cumsum(x.repeat(slots)) * share) for x in (born, dying))
+        counts = np.diff(np.column_stack([births, deaths]).astype(np.int64), axis=0, prepend=0)
+        starts = np.flatnonzero(np.diff(counts, axis=0, prepend=-1).any(axis=1))
+        phases = np.column_stack([np.diff(starts, append=self.period), counts[starts]])
+        base = max(round(self.base * share), int((deaths - births).max()))
+        return Schedule(buffer, phases.tolist(), base)
+
     def as_dict(self) -> dict[str, Any]:
         """The keys that describe this schedule in a config or a certificate."""
         phases = [phase._asdict() for phase in self.phases]

@@ -29,6 +29,10 @@ class Trace:
     def __len__(self) -> int:
         return len(self.slot)
 
+    def slot_starts(self) -> Ints:
+        """The first row of each slot with arrivals."""
+        return np.flatnonzero(np.diff(self.slot, prepend=-1))
+
     @staticmethod
     def from_rows(rows: Iterable[tuple[int, object, int]]) -> Trace:
         """Rows may come in any order, and repeats add up. The smaller label is the older queue."""
@@ -70,11 +74,7 @@ class Trace:
     def from_schedule(schedule: Schedule, cycles: int) -> Trace:
         """The arrivals of `cycles` periods, from slot 1."""
         check_exportable(schedule, cycles)
-        slots, born, dying = np.tile(np.array(schedule.phases), (cycles, 1)).T
-        slot = np.arange(1, slots.sum() + 1)
-        first = np.append(np.ones(schedule.base, np.int64), slot.repeat(born.repeat(slots)))
-        last = np.append(slot.repeat(dying.repeat(slots)), np.full(schedule.base, slot[-1]))
-        return Trace.from_lifetimes(first, last, schedule.buffer)
+        return Trace.from_lifetimes(*schedule.lifetimes(cycles), schedule.buffer)
 
 
 def rows_per_cycle(schedule: Schedule) -> int:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lqdbounds.choices import Ties
-from lqdbounds.rounding import cut, safe_ratio
+from lqdbounds.rounding import run_ratio, safe_ratio
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,3 @@ class Totals:
         if isinstance(self.lqd, float) and self.lqd:
             return max(safe_ratio(self.opt, self.lqd), 1.0)
         return run_ratio(self.opt, int(self.lqd))
-
-
-def run_ratio(opt: int, sent: int) -> float:
-    """OPT's packets over a policy's: 1 if neither sends any, infinite if only OPT does."""
-    if not sent:
-        return float("inf") if opt else 1.0
-    return cut(opt, sent)

@@ -1,0 +1,90 @@
+"""The paper's adaptive adversary: it follows a schedule, but kills the policy's shortest queues."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lqdbounds import limits
+from lqdbounds.policies.protocol import Policy, View
+from lqdbounds.progress import Progress, silent
+from lqdbounds.rounding import run_ratio
+from lqdbounds.schedule import Ints, Schedule
+from lqdbounds.simulation.schedules import Run, run
+from lqdbounds.simulation.switch import decide
+from lqdbounds.trace import Trace, check_exportable, rows_per_cycle
+
+DEFAULT_ROWS, DEFAULT_SLOTS = 1_000_000, 20_000
+
+
+@dataclass(frozen=True)
+class Duel:
+    """A policy against the adversary. `opt` and `sent` are totals, the final drain included."""
+
+    schedule: Schedule = field(repr=False)
+    cycles: int
+    opt: int
+    sent: int
+    rate: float
+    """The policy's packets per period while arrivals last. It is at most the `online` optimum."""
+    last_slots: Ints = field(repr=False, compare=False)
+
+    @property
+    def ratio(self) -> float:
+        """OPT / policy on this run, cut to 8 decimals."""
+        return run_ratio(self.opt, self.sent)
+
+    def trace(self) -> Trace:
+        """The arrivals that the adversary chose."""
+        check_exportable(self.schedule, self.cycles)
+        first_slots = self.schedule.lifetimes(self.cycles)[0]
+        return Trace.from_lifetimes(first_slots, self.last_slots, self.schedule.buffer)
+
+
+def checked_cycles(schedule: Schedule, cycles: int | None) -> int:
+    """`cycles` if it is within the limits. The default keeps the trace to about a million rows."""
+    if cycles is None:
+        fitting = min(DEFAULT_ROWS // rows_per_cycle(schedule), DEFAULT_SLOTS // schedule.period)
+        cycles = max(fitting, 1)
+    cycles = limits.whole("cycles", cycles, 1, limits.POLICY_SLOTS)
+    limits.within("the number of slots in the run", cycles * schedule.period, limits.POLICY_SLOTS)
+    queues = schedule.base + cycles * schedule.deaths
+    limits.within("the number of queues in the run", queues, limits.POLICY_QUEUES)
+    return cycles
+
+
+def adversary(
+    schedule: Schedule, policy: Policy, cycles: int | None = None, *, progress: Progress = silent
+) -> Duel:
+    """Play `cycles` periods. Among equally short live queues, the oldest dies first."""
+    cycles = checked_cycles(schedule, cycles)
+    played, last_slots = play(schedule, policy, cycles, progress)
+    opt = int(run(schedule, cycles, None).total)
+    return Duel(schedule, cycles, opt, int(played.total), played.sent / cycles, last_slots)
+
+
+def play(
+    schedule: Schedule, policy: Policy, cycles: int, progress: Progress = silent
+) -> tuple[Run, Ints]:
+    """The policy's run, and the last slot in which each queue was fed."""
+    buffer, end, count = schedule.buffer, cycles * schedule.period, schedule.base
+    last_slots = np.full(count + cycles * schedule.deaths, end)
+    queues, held, live = np.arange(count), np.zeros(count, np.int64), np.ones(count, bool)
+    slots = (phase for _ in range(cycles) for phase in schedule.phases for _ in range(phase.slots))
+    sent = 0
+    for slot, (_, born, dying) in enumerate(slots, 1):
+        if born:
+            queues = np.append(queues, np.arange(count, count + born))
+            held = np.append(held, np.zeros(born, np.int64))
+            live, count = np.append(live, np.ones(born, bool)), count + born
+        if np.count_nonzero(live):
+            held = decide(policy, View(slot, buffer, queues, held, live * buffer))
+        if dying:
+            alive = np.flatnonzero(live)
+            killed = alive[np.argsort(held[alive], kind="stable")[:dying]]
+            live[killed], last_slots[queues[killed]] = False, slot
+        sent += int(np.count_nonzero(held))
+        stay = live | (held > 1)
+        queues, held, live = queues[stay], np.maximum(held[stay] - 1, 0), live[stay]
+        if slot % 16 == 0:
+            progress(slot / end, "")
+    return Run(sent, int(held.sum())), last_slots
