@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 
 from lqdbounds.choices import Ties, Variant
-from lqdbounds.errors import CheckError
-from lqdbounds.lp.bounds import Bounds
+from lqdbounds.errors import CheckError, InputError
+from lqdbounds.lp.bounds import Bounds, solve_variants
+from lqdbounds.lp.conventions import check_applies
 from lqdbounds.progress import Progress, part, silent
+from lqdbounds.rounding import safe_ratio
+from lqdbounds.schedule import Schedule
+from lqdbounds.simulation.adversary import Duel
 from lqdbounds.simulation.schedules import run
 
 ROUNDING = 1e-10
@@ -46,3 +50,22 @@ def cross_check(sound: Bounds, cycles: int, progress: Progress = silent) -> Rate
                 f"per period, above the LP's bound of {bound:.6f}"
             )
     return Rates(cycles, low, lqd)
+
+
+def online_bound(schedule: Schedule) -> tuple[float, float] | tuple[None, None]:
+    """The `online` optimum and its ratio, if the LP describes the schedule."""
+    try:
+        check_applies(schedule)
+    except InputError:
+        return None, None
+    opt, online = solve_variants(schedule, [Variant.OPT, Variant.ONLINE]).values()
+    return online.value, safe_ratio(opt.value, online.value)
+
+
+def check_duel(duel: Duel, online: float | None) -> None:
+    """Raise CheckError if a policy has beaten the `online` optimum, which would be our bug."""
+    if online is not None and duel.rate > online * (1 + ROUNDING):
+        raise CheckError(
+            f"the cross-check failed: the policy sends {duel.rate:.6f} packets per period, "
+            f"above the online bound of {online:.6f}"
+        )

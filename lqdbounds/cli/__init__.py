@@ -7,15 +7,32 @@ import os
 import signal
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from lqdbounds import __version__
-from lqdbounds.cli import console, search
+from lqdbounds.cli import console, draw, examples, policies, proof, search, simulate, solve, sweep
 from lqdbounds.errors import InputError, LqdboundsError
 
-COMMANDS = [search.search]
+COMMANDS: list[Callable[..., None]] = [
+    solve.solve,
+    simulate.simulate,
+    proof.verify,
+    proof.certify,
+    proof.records,
+    search.search,
+    sweep.sweep,
+    policies.adversary,
+    policies.sqrt2,
+    simulate.trace,
+    draw.draw_run,
+    draw.draw_schedule,
+    draw.draw_lp,
+    draw.draw_dying,
+    examples.examples,
+]
 
 app = typer.Typer(
     add_completion=False,

@@ -1,16 +1,11 @@
-"""The terminal: results on standard output, everything else on standard error."""
+"""Messages and progress, on standard error."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from lqdbounds.progress import Progress
 from lqdbounds.report.escape import plain
-
-if TYPE_CHECKING:
-    from lqdbounds.report.table import Table
 
 LONG_JOB = 5
 """Seconds from which a job is announced."""
@@ -18,15 +13,6 @@ LONG_JOB = 5
 
 def say(message: str) -> None:
     print(plain(message), file=sys.stderr, flush=True)
-
-
-def show(table: "Table", as_json: bool) -> None:
-    print(table.json().rstrip() if as_json else table.text())
-
-
-def wrote(paths: Iterable[Path]) -> None:
-    if names := ", ".join(map(str, paths)):
-        say(f"Wrote {names}")
 
 
 def announce(seconds: float) -> None:

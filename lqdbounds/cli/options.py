@@ -1,16 +1,22 @@
 """Options that several commands share, and the instance that they name."""
 
+import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from lqdbounds import limits
 from lqdbounds.choices import Solver, Ties
+from lqdbounds.cli import console, durations
 from lqdbounds.errors import InputError, located
 from lqdbounds.files.numbers import whole_number
 
 if TYPE_CHECKING:
     from lqdbounds.files.config import Config
+    from lqdbounds.policies.protocol import Policy
+    from lqdbounds.trace import Trace
 
 RESULTS = Path("results")
 TRACE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
@@ -38,6 +44,7 @@ SourceFile = Annotated[
 K = Annotated[int | None, whole("Use the paper's Φ_k instead of a config.", "--k")]
 Buffer = Annotated[int | None, whole("The buffer size B; overrides a config's.")]
 Cycles = Annotated[int | None, whole("Periods to simulate; overrides a config's.")]
+FewCycles = Annotated[int | None, whole("Periods of a schedule. [default: the config's, or 2]")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Name = Annotated[str | None, typer.Option(help="The name of the result files, without a suffix.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
@@ -54,10 +61,10 @@ Workers = Annotated[int | None, whole("Local processes. [default: one per core]"
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 ]
-PolicyName = typer.Option(
-    metavar="NAME",
-    help="lqd, complete-sharing, dynamic-thresholds, module:name or file.py:name.",
-)
+POLICIES = "lqd, complete-sharing, dynamic-thresholds, module:name or file.py:name"
+Policies = Annotated[
+    list[str] | None, typer.Option("--policy", metavar="NAME", help=f"{POLICIES}. Repeatable.")
+]
 Alpha = Annotated[
     str | None, typer.Option(metavar="α", help="The α of dynamic-thresholds. [default: 1]")
 ]
@@ -83,6 +90,36 @@ def instance(
     with located("the command line"):
         config = make_config(stored | given)
     return config, f"phi-{k}-{buffer}" if path is None else path.stem
+
+
+def arrivals(
+    path: Path | None, k: int | None, buffer: int | None, cycles: int | None
+) -> tuple["Trace", int, str]:
+    """The trace in a file or of a schedule's run, the buffer size, and a name."""
+    from lqdbounds.files.trace_csv import load_trace
+    from lqdbounds.trace import Trace
+
+    if path is None or not is_trace(path):
+        config, name = instance(path, k, buffer, cycles)
+        with located(path or name):
+            return Trace.from_schedule(config.schedule, config.cycles or 2), config.buffer, name
+    if buffer is None:
+        raise InputError(f"{path}: a trace needs --buffer")
+    if k is not None or cycles is not None:
+        raise InputError(f"{path}: --k and --cycles are for schedules, not for a trace")
+    limits.whole("--buffer", buffer, 1, limits.BUFFER)
+    if os.path.isfile(path) and (size := path.stat().st_size) <= limits.TRACE_BYTES:
+        console.announce(size * durations.TRACE_BYTE)
+    return load_trace(path), buffer, path.stem
+
+
+def policies(names: Collection[str], ties: Ties, alpha: str | None) -> dict[str, "Policy"]:
+    """The policies that --policy names."""
+    from lqdbounds.policies.loading import load_policy
+
+    if alpha is not None and "dynamic-thresholds" not in names:
+        raise InputError("--alpha goes with --policy dynamic-thresholds")
+    return {name: load_policy(name, ties, alpha) for name in names}
 
 
 def file_name(name: str | None, default: str) -> str:

@@ -6,13 +6,11 @@ from typing import Annotated
 import typer
 
 from lqdbounds.choices import Objective
-from lqdbounds.cli import console, options
+from lqdbounds.cli import console, durations, options, outputs
 from lqdbounds.cli.options import whole
-from lqdbounds.files.atomic import check_file, write_files
 
 DEFAULT_SECONDS = 120
 DEFAULT_K = 300
-EVALUATIONS_PER_SECOND = 500
 
 
 def search(
@@ -64,24 +62,18 @@ def search(
         seconds = DEFAULT_SECONDS
     budget = optimiser.Budget(seconds, evaluations)
     name = options.file_name(name, f"search-{objective}")
-    suffixes = (".yaml", ".certificate.json", ".checkpoint.json")
-    best, certificate, checkpoint = paths = [out / (name + suffix) for suffix in suffixes]
-    for path in paths:
-        check_file(path, spare=config)
+    paths = outputs.named(out, name, ("yaml", "certificate.json", "checkpoint.json"))
+    outputs.check(paths, config)
+    best, certificate, checkpoint = paths
 
     resumed = optimiser.resume(settings, checkpoint)
     if resumed.evaluations:
         console.say(f"Resuming {checkpoint} after {resumed.evaluations} evaluations.")
-    length = min(seconds or 1e15, (evaluations or 1e18) / EVALUATIONS_PER_SECOND)
-    with (
-        open_pool(workers, scheduler) as pool,
-        console.progress_bar(length * (1 - budget.spent(resumed))) as progress,
-    ):
-        found = optimiser.search(settings, resumed, budget, checkpoint, pool, progress)
+    with open_pool(workers, scheduler) as pool:
+        length = min(seconds or 1e15, (evaluations or 1e18) * durations.EVALUATION / pool.size)
+        with console.progress_bar(length * (1 - budget.spent(resumed))) as progress:
+            found = optimiser.search(settings, resumed, budget, checkpoint, pool, progress)
     comment = f"Found by `lqdbounds search`: objective {objective}, seed {seed}, "
     comment += f"{found.evaluations} evaluations."
-    write_files(
-        {best: config_text(found.schedule, comment), certificate: found.certificate.to_json()}
-    )
-    console.show(found_table(found, settings, best, certificate), as_json)
-    console.wrote(paths)
+    files = {best: config_text(found.schedule, comment), certificate: found.certificate.to_json()}
+    outputs.deliver(files, found_table(found, settings, best, certificate), as_json)

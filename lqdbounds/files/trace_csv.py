@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from itertools import islice
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -57,7 +57,9 @@ def _find_header(lines: Iterator[str]) -> Header:
     best, first_data = Header(1, ",", []), None
     for number, line in enumerate(islice(lines, TITLE_LINES), 1):
         for delimiter in DELIMITERS:
-            cells = next(_reader(iter([line[:LONGEST_HEADER]]), delimiter, strict=False), [])
+            cells: list[str] = next(
+                _reader(iter([line[:LONGEST_HEADER]]), delimiter, strict=False), []
+            )
             names = [cell.strip().lower() for cell in cells]
             if _known(names) > _known(best.names):
                 best = Header(number, delimiter, names)
@@ -86,7 +88,7 @@ def _unambiguous(header: Header) -> Header:
     return header
 
 
-def _reader(lines: Iterator[str], delimiter: str, strict: bool) -> "csv.Reader":
+def _reader(lines: Iterator[str], delimiter: str, strict: bool) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

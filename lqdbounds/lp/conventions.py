@@ -9,7 +9,7 @@ from lqdbounds.lp.program import Program
 from lqdbounds.schedule import Schedule
 
 
-def check_applies(schedule: Schedule, convention: Convention) -> None:
+def check_applies(schedule: Schedule, convention: Convention = Convention.SOUND) -> None:
     """Refuse a schedule that the LP, in this convention, does not describe."""
     limits.within("the number of slots with births or deaths", schedule.busy_slots, limits.LP_ROWS)
     if schedule.peak > schedule.buffer:

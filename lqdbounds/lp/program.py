@@ -74,7 +74,7 @@ class Program:
         """The a_t at which evenly spread deaths would fill the buffer."""
         return float(max(np.sqrt(2 * self.room.max() * self.period / self.dying.sum()), 1))
 
-    def row_before(self, moments: Floats) -> Ints:
+    def row_before(self, moments: Floats | Ints) -> Ints:
         """The number of the last row strictly before each moment, in whichever period."""
         laps, rest = np.divmod(moments, self.period)
         return laps.astype(np.int64) * len(self) + np.searchsorted(self.time, rest) - 1

@@ -9,6 +9,8 @@ from math import ceil
 from pathlib import Path
 
 import pulp
+from pulp import LpAffineExpression as Expression
+from pulp import LpVariable as Variable
 
 from lqdbounds import limits
 from lqdbounds.choices import Convention, ModelFormat, Solver, Variant
@@ -16,9 +18,6 @@ from lqdbounds.lp import solvers
 from lqdbounds.lp.conventions import check_applies
 from lqdbounds.lp.optimise import Optimum
 from lqdbounds.schedule import Schedule
-
-Expression = pulp.LpAffineExpression
-Variable = pulp.LpVariable
 
 
 def constraint_1(b: int, dead: Expression, buffer: int) -> pulp.LpConstraint:

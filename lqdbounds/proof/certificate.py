@@ -1,13 +1,14 @@
 """Certificates and verdicts as plain objects. Nothing heavy is imported: `verify` starts fast."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from lqdbounds.errors import InputError
+from lqdbounds.errors import CheckError, InputError
 from lqdbounds.files.atomic import write_files
 from lqdbounds.proof import checker
 
@@ -40,15 +41,31 @@ class Verdict:
     reason: str = ""
 
 
+def load_certificate(path: str | PathLike[str]) -> Certificate:
+    """Read a certificate file. One that does not prove its claims raises a CheckError."""
+    with _explained(fspath(path)):
+        data = checker.load(fspath(path))
+        return Certificate(checker.check(data), data)
+
+
 def verify(certificate: Certificate | Mapping[str, Any] | str | PathLike[str]) -> Verdict:
     """Check a certificate or its file. What is no certificate at all raises an InputError."""
-    place = fspath(certificate) if isinstance(certificate, str | PathLike) else "certificate"
     try:
-        if isinstance(certificate, Certificate):
-            return Verdict(True, checker.check(certificate.data))
-        data = dict(certificate) if isinstance(certificate, Mapping) else checker.load(place)
-        return Verdict(True, checker.check(data))
+        if isinstance(certificate, str | PathLike):
+            return Verdict(True, load_certificate(certificate).claims)
+        data = certificate.data if isinstance(certificate, Certificate) else certificate
+        with _explained("certificate"):
+            return Verdict(True, checker.check(dict(data) if isinstance(data, Mapping) else data))
+    except CheckError as error:
+        return Verdict(False, {}, str(error))
+
+
+@contextmanager
+def _explained(place: str) -> Iterator[None]:
+    """Turn the checker's own errors into the package's."""
+    try:
+        yield
     except checker.Malformed as error:
         raise InputError(f"{place}: {error}") from None
     except checker.Rejected as error:
-        return Verdict(False, {}, f"{place}: {error}")
+        raise CheckError(f"{place}: {error}") from None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lqdbounds.choices import Convention, Objective, Solver, Variant
-from lqdbounds.errors import CheckError
+from lqdbounds.errors import CheckError, InputError
 from lqdbounds.lp.bounds import solve_variants
 from lqdbounds.lp.conventions import program_for
 from lqdbounds.lp.optimise import Optimum
@@ -15,6 +15,7 @@ from lqdbounds.lp.program import Program
 from lqdbounds.progress import Progress, silent
 from lqdbounds.proof import checker
 from lqdbounds.proof.certificate import Certificate
+from lqdbounds.published import LQD_UPPER_BOUND
 from lqdbounds.rounding import cut, ratio_text
 from lqdbounds.schedule import Floats, Schedule
 
@@ -37,6 +38,8 @@ def certify(
     """
     names = [objectives] if isinstance(objectives, str) else objectives
     variants = [Variant.OPT, *sorted({Variant(Objective(name)) for name in names})]
+    if len(variants) == 1:
+        raise InputError("name at least one objective: lqd or online")
     optima = solve_variants(
         schedule, variants, Convention.SOUND, Solver(solver), gap, time_limit, progress
     )
@@ -63,6 +66,8 @@ def certificate_from(schedule: Schedule, optima: Mapping[Variant, Optimum]) -> C
         certificate = Certificate(checker.check(data), data)
     except checker.Rejected as error:
         raise CheckError(f"the exact checker rejects the new certificate: {error}") from None
+    if max(map(float, claims.values())) > LQD_UPPER_BOUND:
+        raise CheckError(f"a claim is above {LQD_UPPER_BOUND}, LQD's upper bound: this is a bug")
     if len(certificate.to_json()) > checker.MAX_BYTES:
         raise CheckError(f"the certificate would be past the limit of {checker.MAX_BYTES:,} bytes")
     return certificate

@@ -31,7 +31,9 @@ def sweep_plot(points: Sequence[SweepPoint], how: str) -> Plot:
         axes.set(xlabel="k²/B", ylabel="OPT / LQD", title=f"LQD on Φ_k, by {how} (dots: maxima)")
         axes.grid()
         axes.legend()
-        plot.data(["k", "buffer", "load", "ratio"], ((p.k, p.buffer, p.load, p.ratio) for p in points))
+        plot.data(
+            ["k", "buffer", "load", "ratio"], ((p.k, p.buffer, p.load, p.ratio) for p in points)
+        )
     return plot
 
 
@@ -80,7 +82,9 @@ def solution_plot(name: str, bounds: Bounds) -> Plot:
             title=f"{plain(name)}: optimal points of the {bounds.convention} LPs",
         )
         axes.legend()
-        plot.data(["slot", *a], zip((slots + 1).tolist(), *(x.tolist() for x in a.values()), strict=True))
+        plot.data(
+            ["slot", *a], zip((slots + 1).tolist(), *(x.tolist() for x in a.values()), strict=True)
+        )
     return plot
 
 

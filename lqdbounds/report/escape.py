@@ -46,7 +46,7 @@ def latex(text: str) -> str:
 def _latex_sign(sign: str) -> str:
     if sign in LATEX or sign.isascii():
         return LATEX.get(sign, sign)
-    letter, *marks = unicodedata.normalize("NFD", sign)
+    letter, *marks = list(unicodedata.normalize("NFD", sign))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in ACCENTS:
         return f"\\{ACCENTS[marks[0]]}{{{letter}}}"
     return f"(U+{ord(sign):04X})"

@@ -27,7 +27,9 @@ def run_plot(name: str, run: SlotBySlot) -> Plot:
             _grid(axes, run, sizes > 0, sizes - 1, "#B9DCF2")
             axes.set_title(f"{plain(policy)} sends {run.totals[policy]} packets")
         skips = " Heavy lines skip slots." if (np.diff(run.slots) > 1).any() else ""
-        panels[-1].set_xlabel(f"slot\nShaded: the queue sends. Number: packets left after that.{skips}")
+        panels[-1].set_xlabel(
+            f"slot\nShaded: the queue sends. Number: packets left after that.{skips}"
+        )
         plot.data(
             ["slot", "queue", "arriving", *(f"size under {policy}" for policy in run.sizes)],
             (
@@ -46,7 +48,7 @@ def _grid(axes: Axes, run: SlotBySlot, shaded: np.ndarray, numbers: Ints, colour
         text = str(numbers[row, column])
         axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", in_layout=False)
     for column in np.flatnonzero(np.diff(run.slots) > 1):
-        axes.axvline(column + 1, color="black", linewidth=2)
+        axes.axvline(int(column) + 1, color="black", linewidth=2)
     labels = [plain(x if len(x) <= LONGEST_LABEL else x[:LONGEST_LABEL] + "…") for x in run.labels]
     axes.set_xticks(np.arange(len(run.slots)) + 0.5, map(str, run.slots))
     axes.set_yticks(np.arange(len(labels)) + 0.5, labels)

@@ -23,6 +23,9 @@ WORKER_SECONDS = 60
 
 
 class Pool(Protocol):
+    size: int
+    """How many tasks run at once."""
+
     def map(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterable[R]:
         """The results in the order of the tasks, wherever they ran."""
 
@@ -45,7 +48,7 @@ def open_pool(workers: int | None = None, scheduler: str | None = None) -> Itera
     lifeline, held = context.Pipe(duplex=False)
     executor = ProcessPoolExecutor(workers, context, _start_worker, (lifeline,))
     try:
-        yield _Processes(executor)
+        yield _Processes(executor, workers)
     except BrokenExecutor:
         raise CheckError("a worker process died; is the machine out of memory?") from None
     except BaseException:
@@ -58,13 +61,15 @@ def open_pool(workers: int | None = None, scheduler: str | None = None) -> Itera
 
 
 class InProcess:
+    size = 1
+
     def map(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterable[R]:
         return map(function, tasks)
 
 
 class _Processes:
-    def __init__(self, executor: ProcessPoolExecutor) -> None:
-        self.executor = executor
+    def __init__(self, executor: ProcessPoolExecutor, size: int) -> None:
+        self.executor, self.size = executor, size
 
     def map(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterable[R]:
         futures = [self.executor.submit(partial(_run_task, function), task) for task in tasks]
@@ -104,7 +109,7 @@ def _run_task(function: Callable[[T], R], task: T) -> R:
 
 class _Cluster:
     def __init__(self, client: Any) -> None:
-        self.client = client
+        self.client, self.size = client, max(sum(client.nthreads().values()), 1)
 
     def map(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterable[R]:
         from distributed import KilledWorker

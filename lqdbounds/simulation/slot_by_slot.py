@@ -40,7 +40,7 @@ class LateQD:
 
         def leaving_before(stop: int) -> Ints:
             free = [stop - view.slot - self._sent_before(stop, rows) for rows in futures]
-            return np.minimum(offered, free)
+            return np.array(list(map(min, offered, free)), np.int64)
 
         stops = range(view.slot, view.slot + int(self.trace.packets.sum()) + limits.SLOT)
         over = bisect_left(stops, True, key=lambda stop: leaving_before(stop).sum() > view.buffer)
@@ -60,7 +60,7 @@ class LateQD:
 
 
 def slot_by_slot(trace: Trace, buffer: int, policies: dict[str, Policy]) -> SlotBySlot:
-    """Run each policy and LateQD. Where the run is too long, slots without arrivals are left out."""
+    """Run each policy and LateQD. A long run loses some of its slots without arrivals."""
     if not len(trace):
         raise InputError("the trace has no packets to draw")
     limits.within("the number of queues in a picture", len(trace.labels), limits.PICTURE_SIDE)
@@ -76,7 +76,9 @@ def slot_by_slot(trace: Trace, buffer: int, policies: dict[str, Policy]) -> Slot
 
     drains = np.max([sizes.max(axis=0) for sizes in kept.values()], axis=0)
     busy = np.clip(drains, 1, np.diff(fed, append=fed[-1] + buffer))
-    most = max(n for n in range(limits.PICTURE_SIDE + 1) if busy.clip(max=n).sum() <= limits.PICTURE_SIDE)
+    most = max(
+        n for n in range(limits.PICTURE_SIDE + 1) if busy.clip(max=n).sum() <= limits.PICTURE_SIDE
+    )
     last_fed = np.repeat(np.arange(len(fed)), busy.clip(max=most))
     since = np.concatenate([np.arange(n) for n in busy.clip(max=most)])
     slots = np.array(fed)[last_fed] + since

@@ -24,7 +24,9 @@ def decide(policy: Policy, view: View) -> Ints:
     try:
         answer = policy.keep(view)
     except Exception as error:
-        raise CheckError(f"slot {view.slot}: the policy failed: {describe_failure(error)}") from error
+        raise CheckError(
+            f"slot {view.slot}: the policy failed: {describe_failure(error)}"
+        ) from error
     kept = _whole_numbers(answer, view)
     fault, i = _first_fault(kept, view.held, view.arriving, view.buffer, bool(policy.push_out))
     if fault:

@@ -33,6 +33,8 @@ def opt_total(trace: Trace, buffer: int, progress: Progress = silent) -> int:
 def lqd_total(trace: Trace, buffer: int, ties: Ties, progress: Progress = silent) -> int | float:
     buffer = limits.whole("buffer", buffer, 1, limits.BUFFER)
     node = lqd_kernels.new_nodes(len(trace.labels))
-    job = partial(lqd_kernels.lqd, trace.slot, trace.queue, trace.packets, node, buffer, RULES[ties])
+    job = partial(
+        lqd_kernels.lqd, trace.slot, trace.queue, trace.packets, node, buffer, RULES[ties]
+    )
     whole, fraction = watched(job, len(trace), progress)
     return whole + fraction if ties is Ties.FRACTIONAL else whole
