@@ -34,40 +34,40 @@ def simulate(
       lqdbounds simulate configs/burst.yaml --ties newest
       lqdbounds simulate configs/traces/comparison.csv --buffer 6 --policy complete-sharing
     """
+    from lqdbounds import simulate
     from lqdbounds.report.runs import totals_table
-    from lqdbounds.simulation.schedules import checked_cycles, simulate_schedule
+    from lqdbounds.schedule import Schedule
+    from lqdbounds.simulation import adversary, schedules
     from lqdbounds.simulation.switch import policy_total
-    from lqdbounds.simulation.traces import simulate_trace
+    from lqdbounds.trace import Trace
 
     with redirect_stdout(sys.stderr):  # a user's policy may print
         policies = options.policies(policy or [], ties, alpha)
-    facts, trace = {}, None
+    instance: Schedule | Trace
     if options.is_trace(source):
-        trace, buffer, title = options.arrivals(source, k, buffer, cycles)
+        instance, buffer, title = options.arrivals(source, k, buffer, cycles)
+        trace, facts, seconds = instance, {"buffer": buffer}, 0.0
     else:
         config, title = options.instance(source, k, buffer, cycles)
+        instance, buffer = config.schedule, config.buffer
         with located(source or title):
-            cycles = facts["cycles"] = checked_cycles(config.schedule, config.cycles)
-        trace = options.arrivals(source, k, buffer, cycles)[0] if policies else None
-        buffer = config.buffer
+            cycles = (adversary if policies else schedules).checked_cycles(instance, config.cycles)
+            with located("--policy needs fewer --cycles"):
+                trace = Trace.from_schedule(instance, cycles) if policies else Trace.from_rows([])
+        facts = {"buffer": buffer, "cycles": cycles}
+        seconds = 2 * cycles * instance.period * durations.SLOT
     name = options.file_name(name, f"{title}-simulated")
     outputs.check(outputs.named(out, name, outputs.TABLE) if out else [], source)
 
-    seconds = 2 * cycles * config.schedule.period * durations.SLOT if cycles else 0
-    if trace is not None:
+    if policies:
         seconds += len(policies) * len(trace.slot_starts()) * durations.POLICY_SLOT
     others, steps = {}, len(policies) + 1
     with console.progress_bar(seconds) as progress, redirect_stdout(sys.stderr):
-        first = part(progress, 0, steps, "")
-        if trace is None:
-            totals = simulate_schedule(config.schedule, cycles, ties, first)
-        else:
-            totals = simulate_trace(trace, buffer, ties, first)
-            for done, (label, each) in enumerate(policies.items(), 1):
-                others[label] = policy_total(
-                    each, trace, buffer, part(progress, done, steps, label)
-                )
-    table = totals_table(title, {"buffer": buffer, **facts}, totals, others)
+        size = {"cycles": cycles} if cycles else {"buffer": buffer}
+        totals = simulate(instance, ties=ties, progress=part(progress, 0, steps, ""), **size)
+        for done, (label, each) in enumerate(policies.items(), 1):
+            others[label] = policy_total(each, trace, buffer, part(progress, done, steps, label))
+    table = totals_table(title, facts, totals, others)
     outputs.deliver(table.files(out, name) if out else {}, table, as_json)
 
 

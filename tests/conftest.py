@@ -1,0 +1,58 @@
+import json
+import signal
+import sys
+import warnings
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from lqdbounds.cli import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    def refuses(self, *words, status=2):
+        """Whether this is one line of error that holds all the words, and no result."""
+        assert (self.status, self.out) == (status, ""), self
+        errors = [line for line in self.err.splitlines() if line.startswith("error: ")]
+        assert len(errors) == 1, self.err
+        return all(str(word) in errors[0] for word in words)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Run a command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["lqdbounds", *map(str, arguments)])
+        handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+        try:
+            with warnings.catch_warnings(), pytest.raises(SystemExit) as stop:
+                warnings.simplefilter("default", UserWarning)
+                main()
+        finally:
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+        return Outcome(stop.value.code or 0, *capsys.readouterr())
+
+    return run

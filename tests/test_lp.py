@@ -1,0 +1,148 @@
+import highspy
+import numpy as np
+import pytest
+import reference
+from instances import named, random_schedule
+
+from lqdbounds import CheckError, InputError, Schedule, phi, solve
+from lqdbounds.choices import Convention, ModelFormat, Solver, Variant
+from lqdbounds.lp import optimise, solvers, textbook
+from lqdbounds.lp.conventions import program_for
+
+
+def optima(bounds):
+    return bounds.opt, bounds.lqd, bounds.online
+
+
+@pytest.mark.parametrize("solver", Solver)
+@pytest.mark.parametrize(
+    ("schedule", "expected"),
+    [
+        (phi(4, 6), (15, 13.65625, 14.4)),
+        (phi(30, 272), (1095.666667, 784.959662, 849.776476)),
+        (named("sqrt2"), (198.494949, 141.274648, 141.274648)),
+        (named("burst"), (174316, 119331.888546, 124521.798314)),
+        (named("pulse"), (42700, 29718.637297, 29718.987353)),
+    ],
+)
+def test_reference_optima(schedule, expected, solver):
+    bounds = solve(schedule, solver=solver)
+    assert optima(bounds) == pytest.approx(expected, abs=1e-6)
+    assert {optimum.method for optimum in bounds.optima.values()} == {solver}
+
+
+@pytest.mark.parametrize(
+    ("convention", "expected"),
+    [
+        ("sound", (114546.857, 79487.642, 86410.562)),
+        ("published", (114546.857, 79392.456, 86291.852)),
+        ("printed", (114246.857, 79382.194, 86271.743)),
+    ],
+)
+def test_the_conventions_at_k_300(convention, expected):
+    assert optima(solve(named("k300"), convention)) == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_fast_lp_equals_the_textbook_lp_with_either_solver(seed):
+    schedule = random_schedule(seed)
+    expected = [textbook.textbook_optimum(schedule, variant) for variant in Variant]
+    for solver in Solver:
+        assert optima(solve(schedule, solver=solver)) == pytest.approx(expected, rel=1e-7)
+
+
+def test_the_random_schedules_cover_the_hard_cases():
+    schedules = [random_schedule(seed) for seed in range(12)]
+    assert any(0 in schedule.per_slot()[0] for schedule in schedules)
+    assert any(solve(s).optima[Variant.OPT].a.max() > 3 * s.period for s in schedules)
+
+
+@pytest.mark.parametrize("convention", ["published", "printed"])
+@pytest.mark.parametrize(("k", "buffer"), [(1, 9), (2, 2), (4, 6), (7, 100), (12, 44)])
+def test_the_other_conventions_equal_their_textbook_lps(k, buffer, convention):
+    schedule, convention = phi(k, buffer), Convention(convention)
+    expected = [textbook.textbook_optimum(schedule, variant, convention) for variant in Variant]
+    assert optima(solve(schedule, convention)) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_the_method_for_large_lps_equals_the_textbook_lp(seed, monkeypatch):
+    monkeypatch.setattr(optimise, "SOLVER_ROWS", 0)
+    schedule = random_schedule(seed)
+    for variant, optimum in solve(schedule).optima.items():
+        expected = textbook.textbook_optimum(schedule, variant)
+        assert optimum.lower - 1e-7 * expected <= expected <= optimum.upper + 1e-7 * expected
+        assert optimum.gap <= 1e-6
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_lqd_is_at_most_online_is_at_most_opt(seed):
+    bounds = solve(random_schedule(seed, quiet_births=False), solver="highs")
+    assert bounds.lqd <= bounds.online * (1 + 1e-8) <= bounds.opt * (1 + 2e-8)
+
+
+def test_births_in_a_slot_without_deaths_can_put_online_above_opt():
+    """Constraint (2) does not see such a slot, so the bound is valid but says nothing."""
+    bounds = solve(Schedule(6, [(1, 5, 0), (1, 0, 5)]))
+    assert (bounds.opt, bounds.online) == pytest.approx((11, 11))
+    bounds = solve(Schedule(6, [(1, 4, 0), (1, 0, 3), (1, 0, 1)], base=1))
+    assert bounds.opt == pytest.approx(textbook.textbook_optimum(bounds.schedule, Variant.OPT))
+    assert bounds.online > bounds.opt
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_occupancy_equals_the_plain_sum(seed):
+    schedule = random_schedule(seed)
+    program = program_for(schedule, Variant.OPT, Convention.SOUND)
+    a = np.random.default_rng(seed).uniform(0, 5 * schedule.period, schedule.period)
+    expected = np.array(reference.occupancy(schedule.per_slot()[0], a))
+    assert program.occupancy(a[program.time]) == pytest.approx(expected[program.time])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_more_live_queues_than_buffer_are_refused(seed):
+    schedule = random_schedule(seed, crowded=True)
+    with pytest.raises(InputError, match="live at once"):
+        solve(Schedule(schedule.peak, schedule.phases, schedule.base + 1))
+
+
+def test_the_phi_conventions_refuse_other_schedules():
+    with pytest.raises(InputError, match="only to Φ_k"):
+        solve(named("pulse"), "published")
+
+
+@pytest.mark.parametrize("form", ModelFormat)
+def test_another_solver_reads_an_export_to_the_same_optimum(cli, form):
+    both = ["--convention", "published", "--convention", "sound"]
+    rows = cli("solve", "--k", 9, "--buffer", 90, *both, "--export", form, "--json").json["rows"]
+    for row in rows:
+        for variant in Variant:
+            highs = highspy.Highs()
+            highs.silent()
+            highs.readModel(f"results/phi-9-90-{row['convention']}-{variant}.{form}")
+            highs.run()
+            assert -highs.getObjectiveValue() == pytest.approx(row[variant], rel=1e-8)
+
+
+@pytest.mark.parametrize("solver", Solver)
+def test_a_time_out_is_an_error(solver):
+    with pytest.raises(CheckError, match="time limit"):
+        solve(named("k300"), solver=solver, time_limit=1e-4)
+
+
+@pytest.mark.parametrize("solver", Solver)
+def test_an_infeasible_model_is_an_error(solver):
+    model = textbook.build(phi(4, 6), Variant.OPT, Convention.SOUND, 8)
+    model.problem.addConstraint(model.a[0] >= 7)
+    with pytest.raises(CheckError, match="infeasible"):
+        solvers.run(model.problem, solver)
+
+
+def test_a_wrong_answer_that_the_solver_calls_optimal_is_an_error(monkeypatch):
+    def lie(problem, solver, seconds):
+        zeros = {variable.name: 0.0 for variable in problem.variables()}
+        return solvers.Solution(solver, zeros, zeros)
+
+    monkeypatch.setattr(solvers, "run", lie)
+    with pytest.raises(CheckError, match="not confirmed"):
+        solve(phi(30, 272))

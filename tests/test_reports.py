@@ -1,0 +1,68 @@
+import csv
+import shutil
+import subprocess
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from instances import ROOT, config
+
+from lqdbounds.report.table import Column, Table
+from lqdbounds.rounding import cut, ratio_text
+
+NAME = "=1+1 100% a_b $x^$ [red] #&{~}"
+
+
+@given(st.integers(1, 10**18), st.integers(10**14, 10**18))
+def test_a_ratio_is_never_rounded_up(opt, sent):
+    assert 0 <= Fraction(opt, sent) - Fraction(ratio_text(cut(opt, sent))) < Fraction(1, 10**8)
+
+
+def test_a_name_stays_text(cli):
+    Path(f"{NAME}.yaml").write_text("k: 4\nbuffer: 6\n")
+    assert cli("solve", f"{NAME}.yaml").out.startswith(NAME)
+    assert r"100\% a\_b \$x" in Path(f"results/{NAME}.tex").read_text()
+    assert r"a\_b \$x^\$ \[red\]" in Path(f"results/{NAME}.md").read_text()
+    assert cli("draw-schedule", f"{NAME}.yaml").status == 0
+
+
+def test_a_label_stays_text(cli):
+    Path("t.csv").write_text(f"slot,queue,packets\n1,{NAME},2\n1,$\\bad$ 中\x1b[2J,1\n")
+    assert cli("draw-run", "t.csv", "--buffer", 4).status == 0
+    rows = csv.DictReader(Path("results/t-run.csv").read_text().splitlines())
+    assert {row["queue"] for row in rows} == {f"'{NAME}", "$\\bad$ 中\\x1b[2J"}
+
+
+def test_an_error_cannot_drive_the_terminal(cli):
+    assert cli("solve", "\x1b[2J.yaml").refuses("\\x1b[2J.yaml")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_tables_compile(tmp_path):
+    text = NAME + " \\input{x} <é> 中 Φ √2 k²"
+    rows = [{"a": text}, {"a": "[1pt]"}, {"a": "*"}]
+    tables = [Table(text, [Column("a", text)], rows, [text]).latex()]
+    tables += [path.read_text() for path in ROOT.glob("results/**/*.tex")]
+    body = "\\clearpage\n".join(tables)
+    document = f"\\documentclass{{article}}\\begin{{document}}\n{body}\\end{{document}}"
+    (tmp_path / "all.tex").write_text(document)
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert len(tables) > 5 and result.returncode == 0, result.stdout[-1000:]
+
+
+@pytest.mark.parametrize(
+    ("command", "header", "rows"),
+    [
+        (["draw-lp", "--k", 30, "--buffer", 272], "slot,opt,lqd,online", 30),
+        (["draw-schedule", config("pulse")], "slot,fed,dying", 101),
+        (["draw-dying", "--k", 30], "slot,lqd_accepted,lqd_sent", 90),
+        (["draw-run", "--k", 4, "--buffer", 6, "--ties", "newest"], "slot,queue,arriving", 88),
+    ],
+)
+def test_a_figure_is_a_png_and_a_pdf_beside_its_data(cli, command, header, rows):
+    files = {Path(p).suffix: Path(p).read_bytes() for p in cli(*command, "--json").json["files"]}
+    assert files[".png"].startswith(b"\x89PNG") and files[".pdf"].startswith(b"%PDF")
+    assert files[".csv"].startswith(header.encode()) and files[".csv"].count(b"\n") == rows + 1

@@ -1,0 +1,87 @@
+import csv
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from instances import config, random_schedule
+from processes import snapshot
+
+import lqdbounds.lp.bounds
+from lqdbounds import solve
+from lqdbounds.choices import Variant
+from lqdbounds.crosscheck import cross_check
+
+
+def test_k300_gives_the_figures_of_the_paper(cli):
+    published, sound = cli("solve", config("k300"), "--json").json["rows"]
+    assert (published["convention"], published["method"]) == ("published", "cbc")
+    assert (published["lqd_ratio"], published["online_ratio"]) == (1.4427902, 1.32742316)
+    for variant, total in {"opt": 114546, "lqd": 79392, "online": 86292}.items():
+        assert abs(published[variant] - total) < 1
+    assert (sound["lqd_ratio"], sound["online_ratio"]) == (1.44106497, 1.32561175)
+    assert not sound["certified"]
+    for suffix in ("csv", "json", "md", "tex"):
+        text = Path(f"results/k300.{suffix}").read_text()
+        assert "1.32742316" in text and "reconstruction" in text and "simulated" in text
+
+
+def test_a_certificate_marks_only_the_sound_row(cli):
+    options = ["--convention", "published", "--certificate", "proof.json", "--name", "t"]
+    assert cli("solve", "--k", 30, "--buffer", 272, *options).status == 0
+    published, sound, *_ = csv.DictReader(Path("results/t.csv").read_text().splitlines())
+    assert (published["certified"], sound["certified"]) == ("False", "True")
+    claims = json.loads(Path("proof.json").read_text())["claims"]
+    assert cli("verify", "proof.json", "--json").json["claims"] == claims
+    assert float(sound["lqd_ratio"]) == float(claims["lqd"])
+
+
+@pytest.mark.parametrize(
+    ("variant", "factor", "words"),
+    [("lqd", 0.999, "simulated LQD"), ("opt", 1.001, "simulated OPT"), ("opt", 0.999, "OPT")],
+)
+def test_a_wrong_optimum_fails_the_cross_check(cli, monkeypatch, tmp_path, variant, factor, words):
+    def wrong(*arguments, **options):
+        bounds = solve(*arguments, **options)
+        value = getattr(bounds, variant) * factor
+        optimum = replace(bounds.optima[variant], lower=value, upper=value)
+        return replace(
+            bounds, optima=bounds.optima | {Variant(variant): optimum}, **{variant: value}
+        )
+
+    monkeypatch.setattr(lqdbounds.lp.bounds, "solve", wrong)
+    assert cli("solve", "--k", 30, "--buffer", 272).refuses("cross-check", words, status=1)
+    assert not snapshot(tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(200, 240))
+def test_right_optima_pass_the_cross_check_however_short_the_run(seed):
+    bounds = solve(random_schedule(seed), solver="highs")
+    rates = [cross_check(bounds, cycles) for cycles in (1, 2, 7, 20_000)]
+    assert rates[-1].opt == pytest.approx(bounds.opt, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (None, ["No such file"]),
+        ("k: 4\nbufer: 6\n", ["line 2", "did you mean `buffer`"]),
+        ("k: 4\nbuffer: 6.5\n", ["line 2", "buffer", "not a whole number"]),
+        ("buffer: 9\nphases: [{slots: 2, born: 2, dying: 1}]\n", ["births (4)", "deaths (2)"]),
+        ("k: 40\nbuffer: 6\n", ["live at once"]),
+    ],
+)
+def test_bad_input_leaves_results_as_they_were(cli, tmp_path, text, words):
+    assert cli("solve", "--k", 4, "--buffer", 6, "--name", "mine").status == 0
+    if text:
+        Path("mine.yaml").write_text(text)
+    before = snapshot(tmp_path)
+    assert cli("solve", "mine.yaml").refuses("mine.yaml", *words)
+    assert snapshot(tmp_path) == before
+
+
+def test_outputs_may_replace_neither_the_input_nor_each_other(cli):
+    Path("a.yaml").write_text("k: 4\nbuffer: 6\n")
+    assert cli("solve", "a.yaml", "--certificate", "a.yaml").refuses("replace the input")
+    assert cli("solve", "a.yaml", "--certificate", "results/a.json").refuses("two outputs")
+    assert cli("solve", "a.yaml", "--name", "../a").refuses("--name")
