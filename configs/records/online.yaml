@@ -1,0 +1,44 @@
+# Found by `lqdbounds search`: objective online, seed 1, 120000 evaluations.
+buffer: 100000000000000
+base: 325582586
+phases:
+  - {slots: 1, born: 2047565342569, dying: 875291860427}
+  - {slots: 16, dying: 6931346183}
+  - {slots: 35, dying: 5852380593}
+  - {slots: 39, dying: 5277061361}
+  - {slots: 24, dying: 5615971414}
+  - {slots: 31, dying: 1548916879}
+  - {slots: 68, dying: 1450862576}
+  - {slots: 67, dying: 1081101569}
+  - {slots: 72, dying: 822515662}
+  - {slots: 239, dying: 329572794}
+  - {slots: 174, dying: 215192504}
+  - {slots: 140, dying: 119392466}
+  - {slots: 400, dying: 73973828}
+  - {slots: 228, dying: 48627961}
+  - {slots: 263, dying: 34121976}
+  - {slots: 566, dying: 22316634}
+  - {slots: 412, dying: 17411302}
+  - {slots: 538, dying: 10560902}
+  - {slots: 1124, dying: 7097031}
+  - {slots: 717, dying: 4468403}
+  - {slots: 1201, dying: 2606994}
+  - {slots: 2353, dying: 1779474}
+  - {slots: 1864, dying: 1162301}
+  - {slots: 2559, dying: 620356}
+  - {slots: 5608, dying: 405146}
+  - {slots: 3372, dying: 258490}
+  - {slots: 4011, dying: 154647}
+  - {slots: 9663, dying: 104117}
+  - {slots: 7720, dying: 77905}
+  - {slots: 8679, dying: 41652}
+  - {slots: 18669, dying: 24301}
+  - {slots: 12700, dying: 19136}
+  - {slots: 18939, dying: 13471}
+  - {slots: 11070, dying: 10508}
+  - {slots: 39540, dying: 3985}
+  - {slots: 20896, dying: 4227}
+  - {slots: 30197, dying: 3785}
+  - {slots: 21030, dying: 3387}
+  - {slots: 25145, dying: 2814}
+  - {slots: 199630}
