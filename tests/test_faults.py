@@ -91,7 +91,7 @@ def test_highs_stands_in_for_a_cbc_that_cannot_start(cli, monkeypatch):
     assert "CBC cannot start" in result.err and result.json["rows"][0]["method"] == "highs"
 
 
-@pytest.mark.parametrize("most_bytes", [100, 1200])
+@pytest.mark.parametrize("most_bytes", [100, 1000])
 def test_a_full_disk(earlier, most_bytes):
     """The smaller limit stops the solver's model file, and the larger one a result file."""
     job = start(

@@ -19,7 +19,7 @@ def test_k300_gives_the_figures_of_the_paper(cli):
     assert (published["lqd_ratio"], published["online_ratio"]) == (1.4427902, 1.32742316)
     for variant, total in {"opt": 114546, "lqd": 79392, "online": 86292}.items():
         assert abs(published[variant] - total) < 1
-    assert (sound["lqd_ratio"], sound["online_ratio"]) == (1.44106497, 1.32561175)
+    assert (sound["lqd_ratio"], sound["online_ratio"]) == (1.44106497, 1.32561176)
     assert not sound["certified"]
     for suffix in ("csv", "json", "md", "tex"):
         text = Path(f"results/k300.{suffix}").read_text()

@@ -47,6 +47,8 @@ def bounds_table(
         for ties, rate in rates.lqd.items()
     ]
     notes = [NOTES[bounds.convention] for bounds in solved]
+    if any(row.get(c.key) and row[c.key] < 1 for row in rows for c in COLUMNS[4:-1]):
+        notes.append("A ratio below 1 says nothing: on this schedule the LP's bound is loose.")
     notes += [
         f"simulated: averages over {rates.cycles} periods from an empty buffer, not bounds. They "
         "agree with the sound LP.",

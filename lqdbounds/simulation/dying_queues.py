@@ -24,15 +24,20 @@ class DyingQueues:
 
 def dying_queues(k: int, buffer: int, cycles: int) -> DyingQueues:
     schedule = phi(k, buffer)
-    lqd, opt = levels(schedule, cycles, Ties.OLDEST), levels(schedule, cycles, None)
-    estimate = _after_cuts(lqd[:, 0], lqd[:, 0])
-    return DyingQueues(
-        k, buffer, lqd[:, 0], _after_cuts(*lqd.T), estimate, opt[:, 0], _after_cuts(*opt.T)
-    )
+    lqd, opt = (_counts(*levels(schedule, cycles, ties).T) for ties in (Ties.OLDEST, None))
+    slot = np.arange(cycles * k)
+    return DyingQueues(k, buffer, *lqd, _least_from_here(slot + lqd[0]) - slot, *opt)
 
 
-def _after_cuts(accepted: Ints, level: Ints) -> Ints:
-    """A queue that dies in slot t sends at most (s - t) + level_s, for every later slot s."""
-    slot = np.arange(len(accepted))
-    ends = np.minimum.accumulate((slot + level)[::-1])[::-1]
-    return np.append(np.minimum(accepted[:-1], ends[1:] - slot[:-1]), accepted[-1])
+def _counts(level: Ints, longer: Ints) -> tuple[Ints, Ints]:
+    """Accepted and sent. After slot s, the `longer` newest dead queues may keep level + 1."""
+    slot = np.arange(len(level))
+    ends = slot + level + 1
+    cut = slot >= longer
+    np.minimum.at(ends, (slot - longer)[cut], (slot + level)[cut])
+    return level + (longer > 0), _least_from_here(ends) - slot
+
+
+def _least_from_here(ends: Ints) -> Ints:
+    """A dead queue is empty no later than any queue that dies after it."""
+    return np.minimum.accumulate(ends[::-1])[::-1]

@@ -40,7 +40,7 @@ def run_whole(
     """Run the slots from `start` up to `stop` with whole packets, and return the packets sent.
 
     OPT is LQD on the dead and dying queues, with each live queue held at one packet. A non-empty
-    `levels` receives, for each slot, the size of the oldest dying queue and the cut level.
+    `levels` receives, for each slot, the cut level and how many dead queues keep one packet more.
     """
     mask, period = len(ring) - 1, len(dying)
     head, tail = state[HEAD], state[TAIL]
@@ -74,10 +74,7 @@ def run_whole(
                         tail += 1
                     held, queues = held + size * count, queues + count
             if len(levels):
-                levels[now - start, 0] = level + (
-                    longer > merged if rule == NEWEST else longer >= m
-                )
-                levels[now - start, 1] = level + (longer > 0 if rule == NEWEST else longer >= dead)
+                levels[now - start, 0], levels[now - start, 1] = level, longer
         sent += busy + queues
         # A slot with arrivals ends with a full buffer, if arrivals stop after it.
         state[LEFT] = (buffer - busy if m + b else held) - queues

@@ -61,7 +61,7 @@ def run(schedule: Schedule, cycles: int, ties: Ties | None, progress: Progress =
 
 
 def levels(schedule: Schedule, cycles: int, ties: Ties | None) -> Ints:
-    """For each slot of a whole-packet run: the oldest dying queue's size, and the cut level."""
+    """For each slot: the cut level, and how many dead and dying queues keep one packet more."""
     slots = limits.within("the number of slots", cycles * schedule.period, limits.PERIOD)
     found = np.zeros((slots, 2), np.int64)
     _run_whole(schedule, cycles, RULES[ties], found, silent)

@@ -1,0 +1,66 @@
+# Every target sets up .venv first. PYTHON must be 3.11 or newer.
+PYTHON ?= python3
+BIN := .venv/bin
+RUN := $(BIN)/lqdbounds
+FIGURES := --out results/figures
+RECORDS := lqd online simple-lqd simple-online
+
+.DEFAULT_GOAL := reproduce
+.PHONY: reproduce tables sweeps figures evidence records test lint benchmarks
+
+$(BIN)/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+reproduce: tables sweeps figures evidence
+	@cat results/k300.md
+
+tables: $(BIN)/.installed
+	$(RUN) solve configs/k300.yaml --certificate results/certificates/k300.json
+	$(RUN) solve configs/k30000.yaml --certificate results/certificates/k30000.json
+	$(RUN) solve configs/sqrt2.yaml
+	$(RUN) solve configs/burst.yaml
+	$(RUN) solve configs/pulse.yaml
+	$(RUN) simulate configs/k300000.yaml --out results
+	$(RUN) sqrt2
+	$(RUN) adversary configs/pulse.yaml --cycles 200 --no-trace
+
+sweeps: $(BIN)/.installed
+	$(RUN) sweep --k 300 --k 3000 --k 30000 --k 300000 --cycles 100 --out results/sweeps --name wide
+	$(RUN) sweep --k 300 --k 3000 --k 30000 --k 300000 --cycles 300 --low 3 --high 3.8 --points 17 \
+		--out results/sweeps --name peak
+
+figures: $(BIN)/.installed
+	$(RUN) draw-dying --k 30000 $(FIGURES) --name dying-queues
+	$(RUN) draw-run --k 4 --buffer 6 --cycles 2 --ties newest $(FIGURES)
+	$(RUN) draw-run configs/traces/late-qd.csv --buffer 4 $(FIGURES)
+	$(RUN) draw-run configs/traces/comparison.csv --buffer 6 $(FIGURES)
+	$(RUN) draw-run configs/sqrt2-small.yaml $(FIGURES)
+	$(RUN) draw-lp configs/k300.yaml $(FIGURES)
+	$(RUN) draw-schedule configs/k300.yaml $(FIGURES)
+	for name in $(RECORDS); do $(RUN) draw-schedule configs/records/$$name.yaml $(FIGURES) || exit; done
+	$(RUN) draw-lp configs/records/simple-lqd.yaml $(FIGURES)
+	$(RUN) draw-lp configs/records/simple-online.yaml $(FIGURES)
+
+# Checks the record certificates, and simulates their schedules.
+evidence: $(BIN)/.installed
+	$(RUN) records $(RECORDS:%=results/certificates/%.json) --cycles 500
+	$(RUN) adversary configs/records/online.yaml --shrink-to 1e6 --cycles 2 --no-trace
+
+# Rebuilds the record certificates from their configs.
+records: $(BIN)/.installed
+	for name in $(RECORDS); do \
+		$(RUN) certify configs/records/$$name.yaml --objective $${name#simple-} || exit; \
+	done
+
+test: $(BIN)/.installed
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: $(BIN)/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmarks: $(BIN)/.installed
+	$(BIN)/python -m benchmarks

@@ -1,0 +1,46 @@
+"""Timing a whole process, start-up included."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+ROOT = Path(__file__).parent.parent
+
+
+class Measured(NamedTuple):
+    seconds: float
+    megabytes: float
+    """The peak resident memory of the largest single process."""
+    output: str
+
+    @property
+    def json(self) -> Any:
+        return json.loads(self.output)
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+
+
+def process(*command: object) -> Measured:
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    with tempfile.TemporaryFile("w+") as output:
+        began = time.perf_counter()
+        child = subprocess.Popen(list(map(str, command)), stdout=output, cwd=ROOT, env=environment)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds, child.returncode = time.perf_counter() - began, status
+        if status:
+            sys.exit(f"failed: {command}")
+        output.seek(0)
+        unit = 1 if sys.platform == "darwin" else 1024
+        return Measured(seconds, usage.ru_maxrss * unit / 1e6, output.read())
+
+
+def lqdbounds(*arguments: object, runs: int = 1) -> Measured:
+    """The run of median time."""
+    measured = [process(sys.executable, "-m", "lqdbounds", *arguments) for _ in range(runs)]
+    return sorted(measured)[runs // 2]

@@ -1,0 +1,60 @@
+"""The package as a stranger gets it: built, installed afresh, and run away from the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from instances import ROOT
+from processes import snapshot
+
+import lqdbounds
+
+pytestmark = pytest.mark.install
+
+
+def run(*command, **options):
+    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--outdir", folder, ROOT)
+    return next(folder.glob("*.whl"))
+
+
+def test_the_wheel_is_typed_and_licensed(wheel):
+    names = {name.rpartition("/")[2] for name in zipfile.ZipFile(wheel).namelist()}
+    assert {"py.typed", "__init__.pyi", "LICENSE"} <= names
+
+
+def test_the_wheel_runs_in_a_folder_with_spaces_and_with_no_writable_cache(wheel, tmp_path):
+    environment, work, blocked = tmp_path / "my env", tmp_path / "my work", tmp_path / "a file"
+    run(sys.executable, "-m", "venv", environment)
+    run(environment / "bin/python", "-m", "pip", "install", "--no-compile", wheel)
+    # A file in a folder's place stops even root, whom permissions do not.
+    (package,) = environment.glob("lib/*/site-packages/lqdbounds")
+    for source in package.rglob("__init__.py"):
+        (source.parent / "__pycache__").touch()
+    blocked.touch()
+    work.mkdir()
+    variables = {"PATH": os.environ["PATH"], "HOME": str(blocked), "TMPDIR": str(work)}
+    before = snapshot(package)
+
+    def installed(*arguments):
+        return run(environment / "bin/lqdbounds", *arguments, cwd=work, env=variables)
+
+    assert installed("--version") == f"lqdbounds {lqdbounds.__version__}\n"
+    report = json.loads(installed("solve", "--k", 300, "--buffer", 27272, "--json"))
+    assert report["rows"][0]["lqd_ratio"] == 1.44106497
+    assert "configs/k300.yaml" in installed("examples").split()
+    installed("examples", "--copy", ".")
+    assert "Proved" in installed("verify", "results/certificates/lqd.json")
+    installed("draw-schedule", "configs/pulse.yaml")
+    assert snapshot(package) == before
+    assert {path.name for path in work.iterdir()} == {"configs", "results", "checker.py"}
