@@ -1,4 +1,4 @@
-"""The benchmarks. Each yields rows: what was measured, the figure, the target, whether it is met."""
+"""The benchmarks. Each yields rows: what was measured, the figure, the target, and if it is met."""
 
 import sys
 from collections.abc import Iterator

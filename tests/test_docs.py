@@ -39,7 +39,7 @@ def shell(cli):
 
 @pages
 def test_the_examples_of_a_page(page, shell):
-    """`sh` blocks run. `shell` blocks install things or take minutes: only their names are checked."""
+    """`sh` blocks run. `shell` blocks install things or take long: only names are checked."""
     for line in "".join(blocks(page, "sh")).splitlines():
         assert shell(line) == 0, line
     for line in "".join(blocks(page, "shell")).replace("\\\n", "").splitlines():

@@ -90,8 +90,8 @@ def test_lqd_is_at_most_online_is_at_most_opt():
 @pytest.mark.parametrize(
     ("schedule", "opt", "online"),
     [
-        (Schedule(4, [(1, 4, 0), (1, 0, 3), (1, 0, 1)]), 0, 0),
-        (Schedule(3, [(1, 3, 1), (2, 0, 1)]), 0, 0),
+        (Schedule(10, [(1, 5, 5), (1, 8, 0), (3, 0, 0), (1, 0, 8)]), 49, 50),
+        (phi(2, 2), 3, 3.5),
     ],
 )
 def test_elsewhere_the_online_bound_can_be_above_opt(schedule, opt, online):
