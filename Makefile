@@ -28,8 +28,8 @@ tables: $(BIN)/.installed
 
 sweeps: $(BIN)/.installed
 	$(RUN) sweep --k 300 --k 3000 --k 30000 --k 300000 --cycles 100 --out results/sweeps --name wide
-	$(RUN) sweep --k 300 --k 3000 --k 30000 --k 300000 --cycles 300 --low 3 --high 3.8 --points 17 \
-		--out results/sweeps --name peak
+	$(RUN) sweep --k 100 --k 300 --k 1000 --k 10000 --k 30000 --method lp --low 2.9 --high 3.8 \
+		--points 10 --out results/sweeps --name peak
 
 figures: $(BIN)/.installed
 	$(RUN) draw-dying --k 30000 $(FIGURES) --name dying-queues

@@ -123,6 +123,7 @@ def test_a_certificate_survives_a_file_and_verify_reports_each_outcome(cli):
     assert (result.status, report["valid"], report["claims"]) == (1, False, {})
     assert cli("records", "c.json").refuses("c.json", "above what", status=1)
     assert cli("verify", "absent.json").refuses("absent.json", "cannot be read")
+    assert not json.loads(cli("verify", "absent.json", "--json").out)["valid"]
     with pytest.raises(InputError, match="format"):
         verify({})
 

@@ -36,9 +36,9 @@ def changed(data, path, value):
 
 
 EDITS = [
-    ("format", 2, "format must be 1"),
-    ("format", True, "format must be 1"),
-    ("format", DELETE, "format must be 1"),
+    ("format", 2, "format must be the integer 1"),
+    ("format", True, "format must be the integer 1"),
+    ("format", DELETE, "format must be the integer 1"),
     ("claims.lqd", "1.0984", "above what the evidence proves"),
     ("claims.lqd_any_ties", "0.85", "above what the evidence proves"),
     ("claims.online", "1.04166667", "above what the evidence proves"),

@@ -9,7 +9,7 @@ import typer
 
 from lqdbounds.choices import Objective, Solver
 from lqdbounds.cli import console, durations, options, outputs
-from lqdbounds.errors import CheckError, located
+from lqdbounds.errors import LqdboundsError, located
 from lqdbounds.progress import part
 
 
@@ -24,15 +24,17 @@ def verify(
       lqdbounds verify results/certificates/lqd.json
     """
     from lqdbounds.proof import checker
-    from lqdbounds.proof.certificate import verify
+    from lqdbounds.proof.certificate import Verdict, load_certificate
 
-    verdict = verify(certificate)
-    if as_json:
-        print(json.dumps(asdict(verdict), indent=2))
-    elif verdict.valid:
-        print(checker.in_words(verdict.claims))
-    if not verdict.valid:
-        raise CheckError(f"not proved: {verdict.reason}")
+    try:
+        claims = load_certificate(certificate).claims
+    except LqdboundsError as error:
+        if as_json:
+            print(json.dumps(asdict(Verdict(False, {}, str(error))), indent=2))
+        raise
+    print(
+        json.dumps(asdict(Verdict(True, claims)), indent=2) if as_json else checker.in_words(claims)
+    )
 
 
 def certify(

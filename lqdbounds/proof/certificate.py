@@ -68,4 +68,4 @@ def _explained(place: str) -> Iterator[None]:
     except checker.Malformed as error:
         raise InputError(f"{place}: {error}") from None
     except checker.Rejected as error:
-        raise CheckError(f"{place}: {error}") from None
+        raise CheckError(f"{place}: not proved: {error}") from None

@@ -158,7 +158,8 @@ def dual_value(instance: Instance, evidence: Any, name: str) -> Fraction:
 def check(certificate: Any) -> dict[str, str]:
     """Return the claims of a parsed certificate if it proves them all; else raise Rejected."""
     version = certificate.get("format") if isinstance(certificate, dict) else None
-    require(type(version) is int and version == FORMAT, f"format must be {FORMAT}", Malformed)
+    known = type(version) is int and version == FORMAT
+    require(known, f"format must be the integer {FORMAT}", Malformed)
     needed = {"format", "buffer", "phases", "claims", "evidence"}
     certificate = fields(certificate, "the certificate", needed, {"base"})
     instance = read_instance(certificate)

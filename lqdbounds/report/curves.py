@@ -17,8 +17,8 @@ from lqdbounds.simulation.dying_queues import DyingQueues
 
 NAMES = {Variant.OPT: "OPT", Variant.LQD: "LQD", Variant.ONLINE: "online"}
 MOST_POINTS = 2000
-WIDE_RANGE = 1000
-"""Values that span this factor get a logarithmic axis."""
+WIDE_RANGE = 100
+"""A schedule whose most live queues are this many times their median gets logarithmic axes."""
 
 
 def sweep_plot(points: Sequence[SweepPoint], how: str) -> Plot:
@@ -118,7 +118,7 @@ def _spread(count: int) -> Ints:
 def _scale(axes: Axes, schedule: Schedule, values: np.ndarray) -> None:
     """Logarithmic axes for a schedule that spans many scales, else linear ones from zero."""
     live = schedule.events().live
-    if schedule.period > WIDE_RANGE and live.max() > 10 * WIDE_RANGE * np.median(live):
+    if schedule.period > WIDE_RANGE and live.max() > WIDE_RANGE * np.median(live) > 0:
         axes.set_xscale("log")
         axes.set_yscale("log", nonpositive="mask")
         for axis in (axes.xaxis, axes.yaxis):
