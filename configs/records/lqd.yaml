@@ -1,44 +1,44 @@
 # Found by `lqdbounds search`: objective lqd, seed 1, 160000 evaluations.
-buffer: 100000000000000
-base: 307783423
+buffer: 78400000000000
+base: 314355887
 phases:
-  - {slots: 1, born: 1326899320862, dying: 582847021022}
-  - {slots: 27, dying: 3174657193}
-  - {slots: 26, dying: 2541412055}
-  - {slots: 80, dying: 2244285313}
-  - {slots: 38, dying: 2103708387}
-  - {slots: 28, dying: 897918778}
-  - {slots: 115, dying: 606208078}
-  - {slots: 53, dying: 468548481}
-  - {slots: 91, dying: 396348370}
-  - {slots: 158, dying: 247783305}
-  - {slots: 258, dying: 130781157}
-  - {slots: 196, dying: 86075927}
-  - {slots: 271, dying: 63107528}
-  - {slots: 320, dying: 41236846}
-  - {slots: 478, dying: 25231906}
-  - {slots: 653, dying: 15263792}
-  - {slots: 573, dying: 9814072}
-  - {slots: 1036, dying: 6228735}
-  - {slots: 1038, dying: 4379529}
-  - {slots: 939, dying: 2679570}
-  - {slots: 656, dying: 2398386}
-  - {slots: 2019, dying: 1598208}
-  - {slots: 1760, dying: 1108683}
-  - {slots: 1982, dying: 616006}
-  - {slots: 5503, dying: 420609}
-  - {slots: 3429, dying: 291755}
-  - {slots: 4280, dying: 156937}
-  - {slots: 10025, dying: 114292}
-  - {slots: 5853, dying: 87925}
-  - {slots: 7909, dying: 45144}
-  - {slots: 19406, dying: 26877}
-  - {slots: 10077, dying: 22519}
-  - {slots: 16417, dying: 16407}
-  - {slots: 13729, dying: 11980}
-  - {slots: 36209, dying: 5186}
-  - {slots: 23987, dying: 5636}
-  - {slots: 24087, dying: 4906}
-  - {slots: 36073, dying: 4042}
-  - {slots: 45843, dying: 1029}
-  - {slots: 124377}
+  - {slots: 1, born: 1484014044318, dying: 668435830171}
+  - {slots: 20, dying: 5423211178}
+  - {slots: 21, dying: 4277203582}
+  - {slots: 40, dying: 3739850184}
+  - {slots: 37, dying: 3322823201}
+  - {slots: 21, dying: 1135398678}
+  - {slots: 67, dying: 947988295}
+  - {slots: 46, dying: 668708542}
+  - {slots: 56, dying: 577703957}
+  - {slots: 114, dying: 397372481}
+  - {slots: 115, dying: 196283619}
+  - {slots: 67, dying: 180107417}
+  - {slots: 244, dying: 120359290}
+  - {slots: 107, dying: 89390962}
+  - {slots: 176, dying: 58776528}
+  - {slots: 488, dying: 36581980}
+  - {slots: 398, dying: 23404898}
+  - {slots: 549, dying: 12287214}
+  - {slots: 755, dying: 9162408}
+  - {slots: 638, dying: 6800513}
+  - {slots: 858, dying: 3519088}
+  - {slots: 1978, dying: 2499860}
+  - {slots: 1264, dying: 1665149}
+  - {slots: 1242, dying: 991161}
+  - {slots: 4078, dying: 668181}
+  - {slots: 1960, dying: 453200}
+  - {slots: 3596, dying: 248647}
+  - {slots: 7862, dying: 164472}
+  - {slots: 3739, dying: 127656}
+  - {slots: 7274, dying: 63799}
+  - {slots: 11224, dying: 44429}
+  - {slots: 9517, dying: 33713}
+  - {slots: 12479, dying: 22868}
+  - {slots: 17793, dying: 8359}
+  - {slots: 32466, dying: 7976}
+  - {slots: 19817, dying: 7193}
+  - {slots: 11377, dying: 6343}
+  - {slots: 10203, dying: 4583}
+  - {slots: 22346, dying: 3643}
+  - {slots: 94967}
