@@ -155,3 +155,11 @@ def test_a_wrong_answer_that_the_solver_calls_optimal_is_an_error(monkeypatch):
     monkeypatch.setattr(solvers, "run", lie)
     with pytest.raises(CheckError, match="not confirmed"):
         solve(phi(30, 272))
+
+
+@pytest.mark.parametrize("buffer", [10**8, 10**10])
+def test_queues_that_last_hundreds_of_periods(buffer):
+    """Each dying queue then keeps about √(2B) packets, whatever the policy."""
+    bounds = solve(phi(300, buffer))
+    assert bounds.gap <= 1e-8
+    assert optima(bounds) == pytest.approx([300 * (2 * buffer) ** 0.5] * 3, rel=0.02)

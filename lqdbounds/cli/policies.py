@@ -51,7 +51,8 @@ def adversary(
     given, title = options.instance(config, k, buffer)
     name = options.file_name(name, f"{title}-adversary")
     with located(config or title):
-        schedule = given.schedule if shrink_to is None else given.schedule.scaled(shrink_to)
+        with located("--shrink-to"):
+            schedule = given.schedule if shrink_to is None else given.schedule.scaled(shrink_to)
         cycles = checked_cycles(schedule, cycles)
         if trace:
             with located("try --no-trace"):

@@ -16,6 +16,7 @@ from lqdbounds.schedule import Floats, Ints
 SOLVER_ROWS = 5000
 """Up to this many rows, only the solver's answers count, and the direct method just starts it."""
 SMALL_GAP, LARGE_GAP = 1e-8, 1e-6
+POOR_START = 1e-5
 ROUNDS = 60
 DIRECT = "direct"
 
@@ -56,10 +57,13 @@ def optimise(
     small = len(program) <= SOLVER_ROWS
     if gap is None:
         gap = SMALL_GAP if small else LARGE_GAP
-    start = direct(program, min(gap, 1e-11 if small else 1e-9), 40 if small else 150, deadline)
+    # Sweeps settle more slowly the more periods a queue lasts.
+    tries = 40 * int(np.clip(program.typical_life / program.period, 1, 50)) if small else 150
+    start = direct(program, min(gap, 1e-11 if small else 1e-9), tries, deadline)
     bracket, method = Bracket.empty(program) if small else start, DIRECT
 
-    centre, reach = start.best.a, np.full(len(program), 2)
+    centre = program.raised(start.best.a) if start.gap > POOR_START else start.best.a
+    reach = np.full(len(program), 2)
     for _ in range(ROUNDS):
         if bracket.gap <= gap:
             break

@@ -122,6 +122,15 @@ class Program:
                 break
         return point
 
+    def raised(self, a: Floats) -> Floats:
+        """The feasible `a`, with as much added to each a_t alike as the rows allow."""
+        low, high = 0.0, float(self.room.max())
+        for _ in range(64):
+            middle = (low + high) / 2
+            fits = self.slack((a + middle) * (self.dying > 0)).min() >= 0
+            low, high = (middle, high) if fits else (low, middle)
+        return (a + low) * (self.dying > 0)
+
     def upper_bound(self, y: Floats, chain: Floats) -> float:
         """The Lagrangian bound, valid for any multipliers once negative ones count as zero.
 

@@ -60,9 +60,9 @@ class Table:
     def latex(self) -> str:
         """A `table` environment that needs no package."""
         lines = [
-            r"\begin{table}[htbp]\centering\footnotesize",
+            r"\begin{table}[htbp]\centering\scriptsize\setlength{\tabcolsep}{3pt}",
             rf"\caption{{{escape.latex(self.title)}}}",
-            self._grid("latex_raw", escape.latex),
+            r"\centerline{" + self._grid("latex_raw", escape.latex) + "}",
             *(rf"\par\smallskip\parbox{{\linewidth}}{{{escape.latex(n)}}}" for n in self.notes),
             r"\end{table}",
         ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lqdbounds.choices import Ties
+from lqdbounds.errors import InputError
 from lqdbounds.schedule import Ints, phi
 from lqdbounds.simulation.schedules import levels
 
@@ -24,6 +25,10 @@ class DyingQueues:
 
 def dying_queues(k: int, buffer: int, cycles: int) -> DyingQueues:
     schedule = phi(k, buffer)
+    if k > buffer:
+        raise InputError(
+            f"the buffer ({buffer}) must hold a packet for each of the {k} live queues"
+        )
     lqd, opt = (_counts(*levels(schedule, cycles, ties).T) for ties in (Ties.OLDEST, None))
     slot = np.arange(cycles * k)
     return DyingQueues(k, buffer, *lqd, _least_from_here(slot + lqd[0]) - slot, *opt)
