@@ -75,6 +75,8 @@ def test_the_readme_states_the_certified_claims():
     for name, claim in (("lqd", "lqd_any_ties"), ("online", "online")):
         claims = json.loads((ROOT / f"results/certificates/{name}.json").read_text())["claims"]
         assert f"**{claims[claim]}**" in PAGES[0].read_text()
+    for figure in re.findall(r"\d+\.\d+", "".join(re.findall(r"\n\| `.*", PAGES[0].read_text()))):
+        assert figure in (ROOT / "results/k300.md").read_text()
 
 
 def test_every_public_name_is_documented():

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from instances import config, named, random_schedule
+from instances import ROOT, config, named, random_schedule
 from processes import snapshot, start, wait_until
 
 from lqdbounds import load_certificate, load_config, phi, simulate, solve
@@ -53,6 +53,14 @@ def test_a_killed_search_resumes_to_the_same_result(cli):
     assert f"after {done} evaluations" in resumed.err
     assert resumed.json["claims"] == search(cli, done + 160).json["claims"]
     assert Path("killed/s.yaml").read_text() == Path("results/s.yaml").read_text()
+
+
+def test_a_stored_checkpoint_of_format_1_resumes(cli):
+    Path("results").mkdir()
+    stored = ROOT / "tests" / "data" / "checkpoint-format-1.json"
+    Path("results/s.checkpoint.json").write_bytes(stored.read_bytes())
+    result = search(cli, 64)
+    assert "after 32 evaluations" in result.err and result.json["evaluations"] == 64
 
 
 def test_a_time_budget_stops_the_search(cli):

@@ -93,7 +93,7 @@ def draw_lp(
     name = _checked_name(name, f"{title}-lp", out, config)
     with located(config or title):
         check_applies(given.schedule)
-    with console.progress_bar(3 * given.schedule.busy_slots * durations.LP_ROW) as progress:
+    with console.progress_bar(3 * durations.lp(given.schedule.busy_slots)) as progress:
         bounds = solve(given.schedule, solver=solver, gap=gap, progress=progress)
     outputs.deliver(solution_plot(title, bounds).files(out, name), as_json=as_json)
 

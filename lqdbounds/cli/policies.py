@@ -65,7 +65,7 @@ def adversary(
     seconds = (
         schedule.period * durations.POLICY_SLOT + rows_per_cycle(schedule) * durations.POLICY_ROW
     )
-    seconds = seconds * cycles * len(policies) + 2 * schedule.busy_slots * durations.LP_ROW
+    seconds = seconds * cycles * len(policies) + 2 * durations.lp(schedule.busy_slots)
     duels = {}
     with console.progress_bar(seconds) as progress, redirect_stdout(sys.stderr):
         online, ratio = online_bound(schedule)

@@ -66,7 +66,7 @@ def certify(
     with located(config or title):
         check_applies(given.schedule)
     outputs.check([path], config)
-    seconds = (len(objectives) + 1) * given.schedule.busy_slots * durations.LP_ROW
+    seconds = (len(objectives) + 1) * durations.lp(given.schedule.busy_slots)
     with console.progress_bar(seconds) as progress:
         proof = certify(
             given.schedule,

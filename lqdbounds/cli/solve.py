@@ -59,7 +59,7 @@ def solve(
     extras = [*models.values(), *filter(None, [certificate])]
     outputs.check(outputs.named(out, name, outputs.TABLE) + extras, config)
 
-    seconds = 3 * len(needed) * schedule.busy_slots * durations.LP_ROW
+    seconds = 3 * len(needed) * durations.lp(schedule.busy_slots)
     seconds += 4 * cycles * schedule.period * durations.SLOT
     files: dict[Path, str | bytes] = {}
     solved, steps = {}, len(needed) + 1

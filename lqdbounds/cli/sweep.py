@@ -41,8 +41,10 @@ def sweep(
         out, f"{name}-best", outputs.TABLE
     )
     outputs.check(paths + outputs.named(out, name, ("png", "pdf")))
-    per_slot = 2 * (durations.LP_ROW if method is Method.LP else cycles * durations.SLOT)
-    seconds = per_slot * sum(schedule.period for schedule in schedules)
+    ks = [schedule.period for schedule in schedules]
+    seconds = 2 * (
+        sum(map(durations.lp, ks)) if method is Method.LP else sum(ks) * cycles * durations.SLOT
+    )
     with (
         open_pool(workers, scheduler) as pool,
         console.progress_bar(seconds / pool.size) as progress,
