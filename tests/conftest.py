@@ -1,5 +1,4 @@
 import json
-import signal
 import sys
 import warnings
 from typing import NamedTuple
@@ -45,14 +44,9 @@ def cli(tmp_path, monkeypatch, capsys):
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["lqdbounds", *map(str, arguments)])
-        handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
-        try:
-            with warnings.catch_warnings(), pytest.raises(SystemExit) as stop:
-                warnings.simplefilter("default", UserWarning)
-                main()
-        finally:
-            for number, handler in handlers.items():
-                signal.signal(number, handler)
+        with warnings.catch_warnings(), pytest.raises(SystemExit) as stop:
+            warnings.simplefilter("default", UserWarning)
+            main()
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run

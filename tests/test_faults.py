@@ -5,6 +5,7 @@ import json
 import os
 import resource
 import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -60,6 +61,22 @@ def test_a_signal_ends_the_solver(earlier, fake_cbc, command, number):
     assert job.returncode == 128 + number
     wait_until(lambda: all(map(gone, children)))
     assert children and earlier()
+
+
+@pytest.mark.parametrize("then", ["time.sleep(600)", "raise RuntimeError", "pass"])
+def test_a_signal_that_lands_in_a_finaliser_is_not_lost(then):
+    code = f"""
+import signal, time
+from lqdbounds.signals import unwinding_on
+class Doomed:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+with unwinding_on(signal.SIGTERM):
+    Doomed()
+    {then}
+"""
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60)
+    assert (result.returncode, result.stderr) == (143, b"")
 
 
 def test_ctrl_c_stops_a_simulation_of_hours(earlier):

@@ -15,6 +15,7 @@ import typer
 from lqdbounds import __version__
 from lqdbounds.cli import console, draw, examples, policies, proof, search, simulate, solve, sweep
 from lqdbounds.errors import InputError, LqdboundsError
+from lqdbounds.signals import unwinding_on
 
 COMMANDS: list[Callable[..., None]] = [
     solve.solve,
@@ -69,24 +70,16 @@ def _options(
     """
 
 
-def _stop(number: int, _: object) -> None:
-    """Unwind, which ends solvers and removes temporary files; a second signal must not cut in."""
-    for other in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(other, signal.SIG_IGN)
-    sys.exit(128 + number)
-
-
 def main() -> None:
     # One BLAS thread: our matrices are small, workers fill the cores, and results must not vary.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, _stop)
     warnings.showwarning = lambda message, *_, **__: console.say(f"warning: {message}")
     try:
-        app(prog_name="lqdbounds")
+        with unwinding_on(signal.SIGINT, signal.SIGTERM):
+            app(prog_name="lqdbounds")
     except LqdboundsError as error:
         console.say(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -14,6 +14,7 @@ from typing import Any, Protocol, TypeVar
 
 from lqdbounds import limits
 from lqdbounds.errors import CheckError, InputError, excerpt
+from lqdbounds.signals import Stopped, unwinding_on
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -76,10 +77,6 @@ class _Processes:
         return (future.result() for future in futures)
 
 
-class _Stop(BaseException):
-    """Unwinds a worker's task, which ends its solver and removes its temporary files."""
-
-
 def _start_worker(lifeline: Connection) -> None:
     """Leave Ctrl-C to the parent, and stop as soon as the parent lets go, even if it is killed."""
 
@@ -93,17 +90,10 @@ def _start_worker(lifeline: Connection) -> None:
 
 
 def _run_task(function: Callable[[T], R], task: T) -> R:
-    def stop(*_: object) -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        raise _Stop
-
     try:
-        signal.signal(signal.SIGTERM, stop)
-        try:
+        with unwinding_on(signal.SIGTERM):
             return function(task)
-        finally:
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    except _Stop:
+    except Stopped:
         os._exit(1)
 
 
