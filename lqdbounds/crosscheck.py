@@ -6,11 +6,11 @@ from lqdbounds.choices import Ties, Variant
 from lqdbounds.errors import CheckError, InputError
 from lqdbounds.lp.bounds import Bounds, solve_variants
 from lqdbounds.lp.conventions import check_applies
-from lqdbounds.progress import Progress, part, silent
+from lqdbounds.progress import Progress, silent
 from lqdbounds.rounding import safe_ratio
 from lqdbounds.schedule import Schedule
 from lqdbounds.simulation.adversary import Duel
-from lqdbounds.simulation.schedules import run
+from lqdbounds.simulation.schedules import run_every_rule
 
 ROUNDING = 1e-10
 """The relative error allowed to floats, in the LP and in fractional LQD."""
@@ -32,21 +32,19 @@ def cross_check(sound: Bounds, cycles: int, progress: Progress = silent) -> Rate
     times its optimum; with the final drain, OPT sends at least that.
     """
     schedule, optimum = sound.schedule, sound.optima[Variant.OPT]
-    opt = run(schedule, cycles, None, part(progress, 0, 4, "simulating OPT"))
+    opt, runs = run_every_rule(schedule, cycles, progress)
     low, high = opt.sent / cycles, opt.total / cycles
     if low > optimum.upper * (1 + ROUNDING) or high < sound.opt * (1 - ROUNDING):
         raise CheckError(
             f"the cross-check failed: simulated OPT sends from {low:.6f} to {high:.6f} packets "
             f"per period, but the LP's optimum is {sound.opt:.6f}"
         )
-    lqd = {}
-    for done, ties in enumerate(Ties, 1):
-        sent = run(schedule, cycles, ties, part(progress, done, 4, f"simulating {ties}")).sent
-        lqd[ties] = sent / cycles
+    lqd = {ties: run.sent / cycles for ties, run in runs.items()}
+    for ties, rate in lqd.items():
         bound = sound.lqd + (schedule.deaths if ties is Ties.NEWEST else 0)
-        if lqd[ties] > bound * (1 + ROUNDING):
+        if rate > bound * (1 + ROUNDING):
             raise CheckError(
-                f"the cross-check failed: simulated LQD ({ties}) sends {lqd[ties]:.6f} packets "
+                f"the cross-check failed: simulated LQD ({ties}) sends {rate:.6f} packets "
                 f"per period, above the LP's bound of {bound:.6f}"
             )
     return Rates(cycles, low, lqd)

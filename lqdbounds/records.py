@@ -7,10 +7,10 @@ from lqdbounds.choices import Ties
 from lqdbounds.crosscheck import ROUNDING
 from lqdbounds.errors import CheckError, located
 from lqdbounds.files.config import make_config
-from lqdbounds.progress import Progress, part, silent
+from lqdbounds.progress import Progress, silent
 from lqdbounds.proof.certificate import load_certificate
 from lqdbounds.schedule import Schedule
-from lqdbounds.simulation.schedules import checked_cycles, run
+from lqdbounds.simulation.schedules import checked_cycles, run_every_rule
 from lqdbounds.simulation.totals import Totals
 
 
@@ -34,14 +34,12 @@ def check_record(path: Path, cycles: int | None = None, progress: Progress = sil
         keys = {"buffer", "base", "phases"} & certificate.data.keys()
         schedule = make_config({key: certificate.data[key] for key in keys}).schedule
         cycles = checked_cycles(schedule, cycles)
-    opt = run(schedule, cycles, None, part(progress, 0, 4, "OPT"))
-    runs = []
-    for done, ties in enumerate(Ties, 1):
-        lqd = run(schedule, cycles, ties, part(progress, done, 4, ties))
-        runs.append(Totals(int(opt.total), lqd.total, ties))
+    opt, runs = run_every_rule(schedule, cycles, progress)
+    for ties, lqd in runs.items():
         # Leaving out LQD's final drain removes the whole error of the finite run.
         for name, claim in certificate.claims.items():
             covered = name == "lqd_any_ties" or ties is not Ties.NEWEST
             if covered and opt.total < float(claim) * lqd.sent * (1 - ROUNDING):
                 raise CheckError(f"{path}: simulated LQD ({ties}) contradicts the claim {name}")
-    return Record(path.stem, schedule, certificate.claims, cycles, runs)
+    totals = [Totals(int(opt.total), lqd.total, ties) for ties, lqd in runs.items()]
+    return Record(path.stem, schedule, certificate.claims, cycles, totals)

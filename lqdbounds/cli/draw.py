@@ -40,11 +40,10 @@ def draw_run(
 
     trace, buffer, title = options.arrivals(source, k, buffer, cycles)
     name = _checked_name(name, f"{title}-run", out, source)
-    with redirect_stdout(sys.stderr):  # a user's policy may print
-        policies = options.policies(policy or ["lqd"], ties, alpha)
-        labelled = {f"LQD ({ties})" if key == "lqd" else key: p for key, p in policies.items()}
-        with located(source or title):
-            run = slot_by_slot(trace, buffer, labelled)
+    policies = options.policies(policy or ["lqd"], ties, alpha)
+    labelled = {f"LQD ({ties})" if key == "lqd" else key: p for key, p in policies.items()}
+    with located(source or title), redirect_stdout(sys.stderr):
+        run = slot_by_slot(trace, buffer, labelled)
     outputs.deliver(run_plot(title, run).files(out, name), as_json=as_json)
 
 

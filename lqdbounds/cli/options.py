@@ -1,7 +1,9 @@
 """Options that several commands share, and the instance that they name."""
 
 import os
+import sys
 from collections.abc import Collection
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -92,17 +94,23 @@ def instance(
     return config, f"phi-{k}-{buffer}" if path is None else path.stem
 
 
+def short_run(config: "Config", place: Path | str) -> "Trace":
+    """The arrivals of the config's cycles, or of two."""
+    from lqdbounds.trace import Trace
+
+    with located(place):
+        return Trace.from_schedule(config.schedule, config.cycles or 2)
+
+
 def arrivals(
     path: Path | None, k: int | None, buffer: int | None, cycles: int | None
 ) -> tuple["Trace", int, str]:
     """The trace in a file or of a schedule's run, the buffer size, and a name."""
     from lqdbounds.files.trace_csv import load_trace
-    from lqdbounds.trace import Trace
 
     if path is None or not is_trace(path):
         config, name = instance(path, k, buffer, cycles)
-        with located(path or name):
-            return Trace.from_schedule(config.schedule, config.cycles or 2), config.buffer, name
+        return short_run(config, path or name), config.buffer, name
     if buffer is None:
         raise InputError(f"{path}: a trace needs --buffer")
     if k is not None or cycles is not None:
@@ -119,7 +127,8 @@ def policies(names: Collection[str], ties: Ties, alpha: str | None) -> dict[str,
 
     if alpha is not None and "dynamic-thresholds" not in names:
         raise InputError("--alpha goes with --policy dynamic-thresholds")
-    return {name: load_policy(name, ties, alpha) for name in names}
+    with redirect_stdout(sys.stderr):  # a user's policy may print
+        return {name: load_policy(name, ties, alpha) for name in names}
 
 
 def file_name(name: str | None, default: str) -> str:

@@ -57,8 +57,7 @@ def adversary(
         if trace:
             with located("try --no-trace"):
                 check_exportable(schedule, cycles)
-    with redirect_stdout(sys.stderr):  # a user's policy may print
-        policies = options.policies(policy or SHIPPED, ties, alpha)
+    policies = options.policies(policy or SHIPPED, ties, alpha)
     traces = {label: out / f"{name}-{_word(label)}-trace.csv" for label in policies if trace}
     outputs.check([*outputs.named(out, name, outputs.TABLE), *traces.values()], config)
 

@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -34,28 +35,28 @@ def simulate(
       lqdbounds simulate configs/burst.yaml --ties newest
       lqdbounds simulate configs/traces/comparison.csv --buffer 6 --policy complete-sharing
     """
-    from lqdbounds import simulate
     from lqdbounds.report.runs import totals_table
-    from lqdbounds.schedule import Schedule
     from lqdbounds.simulation import adversary, schedules
     from lqdbounds.simulation.switch import policy_total
+    from lqdbounds.simulation.traces import simulate_trace
     from lqdbounds.trace import Trace
 
-    with redirect_stdout(sys.stderr):  # a user's policy may print
-        policies = options.policies(policy or [], ties, alpha)
-    instance: Schedule | Trace
+    policies = options.policies(policy or [], ties, alpha)
     if options.is_trace(source):
-        instance, buffer, title = options.arrivals(source, k, buffer, cycles)
-        trace, facts, seconds = instance, {"buffer": buffer}, 0.0
+        trace, buffer, title = options.arrivals(source, k, buffer, cycles)
+        job = partial(simulate_trace, trace, buffer, ties)
+        facts, seconds = {"buffer": buffer}, 0.0
     else:
         config, title = options.instance(source, k, buffer, cycles)
-        instance, buffer = config.schedule, config.buffer
+        schedule, buffer = config.schedule, config.buffer
         with located(source or title):
-            cycles = (adversary if policies else schedules).checked_cycles(instance, config.cycles)
-            with located("--policy needs fewer --cycles"):
-                trace = Trace.from_schedule(instance, cycles) if policies else Trace.from_rows([])
+            cycles = (adversary if policies else schedules).checked_cycles(schedule, config.cycles)
+            if policies:
+                with located("--policy needs fewer --cycles"):
+                    trace = Trace.from_schedule(schedule, cycles)
+        job = partial(schedules.simulate_schedule, schedule, cycles, ties)
         facts = {"buffer": buffer, "cycles": cycles}
-        seconds = 2 * cycles * instance.period * durations.SLOT
+        seconds = 2 * cycles * schedule.period * durations.SLOT
     name = options.file_name(name, f"{title}-simulated")
     outputs.check(outputs.named(out, name, outputs.TABLE) if out else [], source)
 
@@ -63,8 +64,7 @@ def simulate(
         seconds += len(policies) * len(trace.slot_starts()) * durations.POLICY_SLOT
     others, steps = {}, len(policies) + 1
     with console.progress_bar(seconds) as progress, redirect_stdout(sys.stderr):
-        size = {"cycles": cycles} if cycles else {"buffer": buffer}
-        totals = simulate(instance, ties=ties, progress=part(progress, 0, steps, ""), **size)
+        totals = job(part(progress, 0, steps, ""))
         for done, (label, each) in enumerate(policies.items(), 1):
             others[label] = policy_total(each, trace, buffer, part(progress, done, steps, label))
     table = totals_table(title, facts, totals, others)
@@ -88,9 +88,9 @@ def trace(
     """
     from lqdbounds.files.trace_csv import trace_text
 
-    title = options.instance(config, k, buffer)[1]
+    given, title = options.instance(config, k, buffer, cycles)
     path = out / f"{options.file_name(name, f'{title}-trace')}.csv"
     outputs.check([path], config)
-    arrivals = options.arrivals(config, k, buffer, cycles)[0]
+    arrivals = options.short_run(given, config or title)
     console.announce(len(arrivals) * durations.TRACE_ROW)
     outputs.deliver({path: trace_text(arrivals)}, as_json=as_json)

@@ -47,6 +47,17 @@ def simulate_schedule(
     return Totals(int(opt.total), lqd.total, ties)
 
 
+def run_every_rule(
+    schedule: Schedule, cycles: int, progress: Progress = silent
+) -> tuple[Run, dict[Ties, Run]]:
+    """OPT's run, and LQD's with each tie rule."""
+    opt = run(schedule, cycles, None, part(progress, 0, 4, "simulating OPT"))
+    return opt, {
+        ties: run(schedule, cycles, ties, part(progress, done, 4, f"simulating {ties}"))
+        for done, ties in enumerate(Ties, 1)
+    }
+
+
 def run(schedule: Schedule, cycles: int, ties: Ties | None, progress: Progress = silent) -> Run:
     """Run LQD with the rule `ties`, or OPT if that is None."""
     if ties is not Ties.FRACTIONAL:
