@@ -41,6 +41,18 @@ def scaling(folder: Path) -> Rows:
             first, method = first or run.seconds, run.json["rows"][0]["method"]
             figure = f"{run}; {run.seconds / first:.1f} times the first; {method}"
             yield f"k={k}, k²/B={load / 10}", figure
+    yield from scaling_ports(folder)
+
+
+def scaling_ports(folder: Path) -> Rows:
+    for k in (300, 1000, 3000, 5000, 30_000):
+        instance = ["--k", k, "--buffer", k * k * 10 // 33, "--out", folder]
+        instance += ["--certificate", folder / "proof.json"]
+        free = lqdbounds("solve", *instance, runs=3)
+        yield f"k={k}, enough ports", str(free)
+        for ports in (k, k + k // 50, k + k // 3, 2 * k, 100 * k):
+            run = lqdbounds("solve", *instance, "--ports", ports, runs=3)
+            yield f"k={k}, {ports} ports", f"{run}; {run.seconds / free.seconds:.1f} times as long"
 
 
 def records(folder: Path) -> Rows:
@@ -82,6 +94,8 @@ def reproduce(folder: Path) -> Rows:
 
 
 def start(folder: Path) -> Rows:
+    main_job = lqdbounds("solve", "configs/k300.yaml", "--out", folder, runs=9)
+    yield "solve configs/k300.yaml", str(main_job)
     yield "--help", str(lqdbounds("--help", runs=9))
 
 

@@ -7,11 +7,15 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import pulp
 import pytest
 from processes import snapshot
 
 from lqdbounds import CheckError, InputError, phi, search, solve
+from lqdbounds.core import jit_cache
+from lqdbounds.core.jit import kernel
 from lqdbounds.files import atomic
+from lqdbounds.lp import solvers
 from lqdbounds.searching import pool
 
 SMALL = {"period": 600, "phases": 6, "batches": 8, "population": 16, "workers": 1}
@@ -32,7 +36,8 @@ def test_a_damaged_or_full_cache_costs_only_a_compilation(tmp_path, damage):
     code = "import mine; print(mine.twice(21), sum(mine.twice.stats.cache_hits.values()))"
 
     def run(first=""):
-        return subprocess.check_output([sys.executable, "-c", first + code], cwd=tmp_path).split()
+        command = [sys.executable, "-B", "-c", first + code]
+        return subprocess.check_output(command, cwd=tmp_path).split()
 
     if damage == "full":
         assert run("from resource import *; setrlimit(RLIMIT_FSIZE, (50, 50)); ") == [b"42", b"0"]
@@ -100,3 +105,44 @@ def test_a_cmaes_without_the_known_state_restarts_from_the_best(tmp_path, monkey
     with pytest.warns(UserWarning, match="best schedule so far"):
         later = search(evaluations=480, checkpoint=tmp_path / "c.json", **SMALL)
     assert later.evaluations == 480 and later.estimate > first.estimate
+
+
+def run_kernel(folder, first=""):
+    code = "import mine; print(mine.outer(20), sum(mine.outer.stats.cache_hits.values()))"
+    return subprocess.check_output([sys.executable, "-B", "-c", first + code], cwd=folder).split()
+
+
+@pytest.mark.parametrize("form", ["from constants import STEP", "import constants"])
+def test_the_cache_notices_a_constant_that_a_callee_takes_from_another_file(tmp_path, form):
+    start = "from lqdbounds.core.jit import kernel\n"
+    step = "STEP" if "STEP" in form else "constants.STEP"
+    (tmp_path / "callee.py").write_text(f"{start}{form}\n@kernel\ndef inner(x): return x + {step}")
+    (tmp_path / "mine.py").write_text(
+        f"{start}from callee import inner\n@kernel\ndef outer(x): return inner(x)"
+    )
+    (tmp_path / "constants.py").write_text("STEP = 1")
+    assert [run_kernel(tmp_path), run_kernel(tmp_path)] == [[b"21", b"0"], [b"21", b"1"]]
+    (tmp_path / "constants.py").write_text("STEP = 2")
+    assert run_kernel(tmp_path) == [b"22", b"0"]
+
+
+def test_a_numba_without_the_known_cache_only_costs_the_cache(monkeypatch):
+    assert jit_cache._cache_class() is not None  # the installed numba has it
+    monkeypatch.setattr(jit_cache, "NEEDED", ("_renamed",))
+    monkeypatch.setattr(jit_cache, "_cache_class", jit_cache._cache_class.__wrapped__)
+    twice = kernel(lambda x: 2 * x)
+    assert twice(21) == 42 and twice.stats.cache_path is None
+
+
+def test_the_calls_that_pulp_4_has_changed(monkeypatch):
+    """PuLP 4 needs a newer Python, so its side of each call is mocked."""
+    write, make = pulp.LpProblem.writeMPS, pulp.LpAffineExpression
+    monkeypatch.setenv("LQDBOUNDS_CBC", solvers.cbc_path())
+    monkeypatch.setattr(make, "from_dict", make, raising=False)
+    monkeypatch.setattr(
+        pulp.LpProblem, "writeMPS", lambda *given: ([], [], "", [x.name for x in write(*given)])
+    )
+    assert solve(phi(4, 6)).lqd == pytest.approx(13.65625)
+    monkeypatch.delenv("LQDBOUNDS_CBC")
+    monkeypatch.delattr(pulp, "PULP_CBC_CMD")
+    assert "cbc" in solvers.cbc_path()

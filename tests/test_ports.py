@@ -11,13 +11,15 @@ import reference
 from instances import ROOT, config, named, random_schedule
 
 import lqdbounds as lb
-from lqdbounds.core.choices import Objective, Ties, Variant
+from lqdbounds.core.choices import Convention, Objective, Ties, Variant
+from lqdbounds.lp.bracket import direct
+from lqdbounds.lp.conventions import program_for
 from lqdbounds.lp.textbook import textbook_optimum
 from lqdbounds.model.shipped import SHIPPED
 from lqdbounds.searching.islands import Island
 from lqdbounds.searching.port_search import PortSearch, times_of
 from lqdbounds.simulation import schedules
-from lqdbounds.simulation.traces import opt_total
+from lqdbounds.simulation.traces import lqd_total, opt_total
 
 
 def with_ports(seed, crowded=False):
@@ -47,6 +49,48 @@ def test_the_lps_equal_plain_ones_and_their_claims_are_just_below(seed):
             )
     for name in ("lqd", "online"):
         assert -1e-9 <= plain["opt"] / plain[name] - float(result.certificate.claims[name]) < 1e-6
+
+
+def test_the_direct_methods_equal_the_textbook_lp_where_caps_bind():
+    closed = dict.fromkeys(Variant, 0)
+    binding = [each for each in map(with_ports, range(100, 160)) if caps_bind(each)][:30]
+    for schedule in binding:
+        for variant in Variant:
+            bracket = direct(program_for(schedule, variant, Convention.SOUND), 1e-8, 200)
+            expected = textbook_optimum(schedule, variant, solver="highs")
+            assert bracket.lower <= expected * (1 + 1e-7) and expected <= bracket.upper * (1 + 1e-7)
+            closed[variant] += bracket.gap <= 1e-8
+    assert closed[Variant.OPT] == len(binding) == 30 and min(closed.values()) >= 28
+
+
+def caps_bind(schedule):
+    capped, free = (
+        direct(program_for(each, Variant.OPT, Convention.SOUND), 0, 1).lower
+        for each in (schedule, replace(schedule, ports=None))
+    )
+    return capped < free - 1e-6
+
+
+@pytest.mark.parametrize(
+    ("k", "buffer", "ports"), [(12, 50, 20), (1000, 303030, 1300), (3000, 2727272, 4000)]
+)
+def test_the_direct_methods_alone_solve_phi_with_ports(k, buffer, ports):
+    result = lb.analyse(lb.phi(k, buffer, ports), solver="direct")
+    assert result.sound.gap <= 1e-8 and result.claims
+
+
+@pytest.mark.parametrize("ties", [None, *Ties])
+def test_long_runs_on_ports_equal_those_of_their_traces(ties):
+    for seed in range(100):
+        rng = random.Random(seed)
+        k = rng.randint(2, 70)
+        schedule = lb.phi(k, rng.randint(k // 2, k * k), k + rng.choice([0, 1, 3, k // 2]))
+        trace = lb.arrivals(schedule, 9)
+        if ties is None:
+            expected = opt_total(trace, schedule.buffer)
+        else:
+            expected = lqd_total(trace, schedule.buffer, ties)
+        assert schedules.run(schedule, 9, ties).total == pytest.approx(expected, rel=1e-12), seed
 
 
 @pytest.mark.parametrize("seed", range(80))

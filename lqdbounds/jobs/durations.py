@@ -10,7 +10,6 @@ from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.shipped import rule_of
 from lqdbounds.model.trace import Trace
 from lqdbounds.simulation.queues import visits
-from lqdbounds.simulation.schedules import port_visits
 from lqdbounds.simulation.traces import goes_by_queue
 
 SLOT = 1e-8
@@ -33,7 +32,7 @@ LONG_LIFE = 300
 
 def run(schedule: Schedule, cycles: int) -> float:
     """For one policy."""
-    return cycles * SLOT * (port_visits(schedule) or schedule.period)
+    return cycles * SLOT * schedule.period
 
 
 def trace_run(trace: Trace, buffer: int, policies: Sequence[NamedPolicy]) -> float:

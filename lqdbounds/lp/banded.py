@@ -15,7 +15,7 @@ import pulp
 
 from lqdbounds.core.arrays import Floats, Ints
 from lqdbounds.lp.program import Point, Program
-from lqdbounds.lp.solvers import Solution
+from lqdbounds.lp.solvers import Solution, expression
 
 Terms = dict[pulp.LpVariable, float]
 CANCELLED = 1e-13
@@ -39,7 +39,7 @@ class BandedModel:
         middles = program.row_before(np.floor(centre) + each.time + 1)
         for index in np.flatnonzero(each.dying).tolist():
             self._add_segments(index, int(middles[index]), int(reach[index]))
-        self.problem += pulp.LpAffineExpression(self._costs)
+        self.problem += expression(self._costs)
         self._slacks = self._add_rows()
         self._links = self._add_chain() if program.chained and len(each.row) > 1 else []
 
@@ -113,4 +113,4 @@ class BandedModel:
 
     def _equate(self, terms: Terms, total: float, name: str) -> None:
         entries = {variable: value for variable, value in terms.items() if abs(value) > CANCELLED}
-        self.problem += pulp.LpConstraint(entries, pulp.LpConstraintEQ, name, float(total))
+        self.problem += expression(entries) == float(total), name

@@ -7,9 +7,9 @@ import numpy as np
 
 from lqdbounds.core.choices import Variant
 from lqdbounds.lp.deadline import NEVER, Deadline
+from lqdbounds.lp.direct.cheapest_cycle import opt_point
+from lqdbounds.lp.direct.sweeps import lqd_points, online_points
 from lqdbounds.lp.program import Point, Program
-from lqdbounds.lp.start_opt import opt_start
-from lqdbounds.lp.start_sweeps import lqd_points, online_points
 
 PATIENCE, AIM = 40, 1e-3
 """For this many points, which take a fraction of a solver's time, aim at this share of the gap."""
@@ -48,18 +48,10 @@ def direct(program: Program, gap: float, tries: int, deadline: Deadline = NEVER)
     """Bracket the optimum without a solver, with at most `tries` points.
 
     The first PATIENCE of them aim below `gap`, so that the last printed decimal is right too.
-    The method knows nothing of ports: where their caps bind, it only gives a start.
     """
-    if program.parts is not None:
-        free, bracket = (
-            direct(program.without_ports(), gap, tries, deadline),
-            Bracket.empty(program),
-        )
-        bracket.offer(program.spread(free.best))
-        return bracket
     bracket = Bracket.empty(program)
     if program.variant is Variant.OPT:
-        points = iter([opt_start(program, deadline)])
+        points = iter([opt_point(program, deadline)])
     else:
         points = lqd_points(program) if program.chained else online_points(program)
     for tried, point in enumerate(islice(points, tries), 1):

@@ -85,7 +85,7 @@ def optimise(
     bracket, method = start if start_counts else Bracket.empty(program), Solver.DIRECT
 
     centre = program.raised(start.best.a) if start.gap > POOR_START else start.best.a
-    reach = np.full(len(centre), 2)
+    reach = np.full(len(centre), 1 if start.gap <= POOR_START else 2)
     for _ in range(0 if solver is Solver.DIRECT else ROUNDS):
         if bracket.gap <= gap:
             break

@@ -13,14 +13,15 @@ that part's cap, and the first term of (2) holds their mean. See docs/ports.md#t
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from lqdbounds.core.arrays import Floats, Ints
 from lqdbounds.core.choices import Variant
-from lqdbounds.lp.occupancy import occupancy
+from lqdbounds.lp.occupancy import Clock, occupancy
 from lqdbounds.model.schedule import Events, Parts
 
 ROUNDING = 1e-13
@@ -36,17 +37,20 @@ class Point:
     chain: Floats
 
 
-@dataclass(frozen=True)
-class Variables:
-    """For each variable: its row and slot, the slots to the next one, its numbers in (4) and in
-    the first term of (2), and its upper limit."""
+class Variables(NamedTuple):
+    """The a of a program, in the order of deaths. Every row has at least one."""
 
     row: Ints
     time: Ints
     gaps: Ints
+    """The slots to the next variable."""
     dying: Floats
+    """The queues that each stands for: its factor in objective (4)."""
     weight: Floats
+    """Its factor in the first term of constraint (2)."""
     cap: Floats
+    stop: Ints
+    """By row: the variable after its last."""
 
 
 @dataclass(frozen=True)
@@ -86,24 +90,36 @@ class Program:
     @cached_property
     def variables(self) -> Variables:
         if self.parts is None:
-            row, cap = np.arange(len(self)), np.full(len(self), np.inf)
-            return Variables(row, self.time, self.gaps, self.dying, self.weight, cap)
-        time, count, cap = self.parts
-        row, gaps = np.searchsorted(self.time, time), np.diff(time, append=time[0] + self.period)
-        weight = self.weight[row] * count / self.dying[row]
-        return Variables(row, time, gaps, count.astype(float), weight, cap.astype(float))
+            row = np.arange(len(self))
+            cap = np.full(len(self), np.inf)
+            return Variables(row, self.time, self.gaps, self.dying, self.weight, cap, row + 1)
+        time, count, cap = self._parts_in_every_row(self.parts)
+        row = np.searchsorted(self.time, time)
+        return Variables(
+            row=row,
+            time=time,
+            gaps=np.diff(time, append=time[0] + self.period),
+            dying=count.astype(float),
+            weight=self.weight[row] * count / np.maximum(self.dying[row], 1),
+            cap=cap.astype(float),
+            stop=np.searchsorted(time, self.time, side="right"),
+        )
 
-    def without_ports(self) -> Program:
-        return self if self.parts is None else replace(self, parts=None)
+    def _parts_in_every_row(self, parts: Parts) -> Parts:
+        """A row without deaths gets a part without queues, whose cap keeps the ends in order."""
+        time = self.time[self.dying == 0]
+        places = np.searchsorted(parts.time, time)
+        ends = parts.time + parts.cap
+        end_before = np.append(ends[-1] - self.period, ends)[places]
+        return Parts(
+            np.insert(parts.time, places, time),
+            np.insert(parts.count, places, 0),
+            np.insert(parts.cap, places, np.maximum(end_before - time, 0)),
+        )
 
-    def spread(self, point: Point) -> Point:
-        """A point of `without_ports` as one of this program; optimal still, if no cap binds."""
-        if self.parts is None:
-            return point
-        row, dying = self.variables.row, self.variables.dying
-        share = (np.cumsum(dying) - (np.cumsum(self.dying) - self.dying)[row]) / self.dying[row]
-        chain = share * point.chain[row] + (1 - share) * point.chain[row - 1]
-        return Point(point.a[row], point.y, chain)
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock(self.period, self.time - self.time[0], self.gaps)
 
     @cached_property
     def gaps(self) -> Ints:
@@ -112,8 +128,9 @@ class Program:
 
     @cached_property
     def typical_life(self) -> float:
-        """The a_t at which evenly spread deaths would fill the buffer."""
-        return float(max(np.sqrt(2 * self.room.max() * self.period / self.dying.sum()), 1))
+        """The a_t at which evenly spread deaths would fill the buffer, if no cap is lower."""
+        life = np.sqrt(2 * self.room.max() * self.period / self.dying.sum())
+        return float(max(min(life, self.variables.cap.max()), 1))
 
     def row_before(self, moments: Floats | Ints) -> Ints:
         """The number of the last row strictly before each moment, in whichever period."""
@@ -126,8 +143,7 @@ class Program:
 
     def occupancy(self, a: Floats) -> Floats:
         """D_t in each row, however many periods a queue outlives."""
-        each, time = self.variables, self.time - self.time[0]
-        return occupancy(time, self.gaps, each.row, each.dying, a.astype(float))
+        return occupancy(self.clock, self.variables.row, self.variables.dying, a.astype(float))
 
     def slack(self, a: Floats) -> Floats:
         """Room to spare in each row."""

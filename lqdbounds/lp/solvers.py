@@ -39,8 +39,23 @@ def cbc_path() -> str:
     """The CBC that PuLP bundles, unless LQDBOUNDS_CBC names another."""
     named = os.environ.get("LQDBOUNDS_CBC")
     if not named:
-        return str(pulp.PULP_CBC_CMD.pulp_cbc_path)
+        bundled = getattr(pulp, "PULP_CBC_CMD", None)  # PuLP 4 has none, and looks for a CBC
+        return str(bundled.pulp_cbc_path if bundled else pulp.COIN_CMD().path)
     return os.path.abspath(shutil.which(named) or named)  # CBC starts in another folder
+
+
+def expression(terms: dict[pulp.LpVariable, float]) -> pulp.LpAffineExpression:
+    """The sum of the variables times their factors, in PuLP 3 or 4."""
+    kind = pulp.LpAffineExpression
+    return kind.from_dict(terms) if hasattr(kind, "from_dict") else kind(terms)
+
+
+def _write_model(problem: pulp.LpProblem, path: Path) -> list[str]:
+    """Write an MPS file, and return the names of its columns."""
+    written = problem.writeMPS(str(path))
+    if isinstance(written, tuple):  # PuLP 4 returns several lists of names, ours last
+        return list(written[-1])
+    return [variable.name for variable in written]
 
 
 def run(problem: pulp.LpProblem, solver: Solver | None, deadline: Deadline = NEVER) -> Solution:
@@ -51,7 +66,7 @@ def run(problem: pulp.LpProblem, solver: Solver | None, deadline: Deadline = NEV
     deadline.check(solver or Solver.CBC)
     with tempfile.TemporaryDirectory(prefix="lqdbounds-") as name:
         folder = Path(name)
-        names = [variable.name for variable in problem.writeMPS(str(folder / MODEL))]
+        names = _write_model(problem, folder / MODEL)
         if solver is not Solver.HIGHS:
             try:
                 return _cbc(folder, names, deadline)

@@ -84,7 +84,8 @@ def build(
     a = [problem.add_variable(f"a_{name}", 0, top) for name, top in zip(names, most, strict=True)]
     problem += -objective_4(count, b, a, problem.add_variable("one", 1, 1))
 
-    dead, mean = [Expression() for _ in range(period)], {t: Expression() for t in time}
+    dead = [pulp.lpSum([]) for _ in range(period)]
+    mean = {t: pulp.lpSum([]) for t in time}
     extra = 1 if convention is Convention.PRINTED else 0
     for i, j in enumerate(time):
         mean[j].addterm(a[i], count[i] / m[j])

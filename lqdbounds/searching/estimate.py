@@ -5,9 +5,9 @@ import numpy as np
 from lqdbounds.core.arrays import Floats
 from lqdbounds.core.choices import Objective, Variant
 from lqdbounds.core.errors import InputError
+from lqdbounds.lp.direct.cheapest_cycle import opt_point
+from lqdbounds.lp.direct.sweeps import lqd_points, online_points
 from lqdbounds.lp.program import Program
-from lqdbounds.lp.start_opt import opt_start
-from lqdbounds.lp.start_sweeps import lqd_points, online_points
 from lqdbounds.model.schedule import Events, Schedule
 from lqdbounds.searching.shape import Shape
 
@@ -42,7 +42,7 @@ def estimate(schedule: Schedule, objective: Objective, batches: int) -> float:
         points = online_points(policy)
         point = [next(points) for _ in range(2)][-1]
         sends = policy.upper_bound(point.y, point.chain)
-    return offline.value(opt_start(offline).a) / sends
+    return offline.value(opt_point(offline).a) / sends
 
 
 def estimate_all(shape: Shape, objective: Objective, batches: int, genes: Floats) -> list[float]:

@@ -1,93 +1,252 @@
-"""OPT and LQD on a schedule whose ports are used again.
+"""OPT and LQD with whole packets, on a schedule whose ports are used again.
 
-Only the slots with births or deaths are visited. Between them the dead queues just drain, and as
-many live ones send as the buffer has places. See docs/algorithms.md#schedules-with-ports.
+Queue j uses port j mod N, so it matters which dead queues keep a packet more: they may be the ones
+that are fed again. The dead queues are kept in the order of their deaths, as *runs* of neighbours
+that end in the same slot. No run ends more than one slot after a later run. So the longest are
+near the back, the shortest near the front, and a slot costs O(1) as a rule.
+
+Only slots with births or deaths are visited. See docs/algorithms.md#schedules-with-ports.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.jit import kernel
-from lqdbounds.model.rules import OLDEST, cut_longest
+from lqdbounds.model.rules import NEWEST
 from lqdbounds.simulation.queue_kernels import OPT
 
-FRACTIONAL = -2
-"""A rule beside OPT and those of `model.rules`."""
+FIRST, COUNT, END = range(3)
+"""Columns of `runs`: the first queue, how many there are, and the slot in which they end."""
+FULL = 2**62
+"""The END of queues that have just been fed, and are yet to be cut."""
+
+
+class Period(NamedTuple):
+    """The slots of a period with births or deaths, and its first and last slot."""
+
+    time: Ints
+    born: Ints
+    dying: Ints
+
+
+class Switch(NamedTuple):
+    ports: int
+    buffer: int
+    base: int
+
+
+class Dead(NamedTuple):
+    """The runs from `head` up to `tail` have so many `queues`, which hold `held` packets."""
+
+    head: int
+    tail: int
+    queues: int
+    held: int
 
 
 @kernel
-def run(
-    rule: int,
-    time: Ints,
-    born: Ints,
-    dying: Ints,
-    base: int,
-    buffer: int,
-    cycles: int,
-    size: Any,
-    pulse: Ints,
-) -> tuple[Any, Any]:
-    """The packets sent while arrivals last, and those left. See `threads.watched` for `pulse`.
-
-    `time` must hold a period's first and last slot. Queue j uses port j mod N. `size` has a zero
-    for each port: floats for the rule FRACTIONAL, and else integers.
-    """
-    ports, period, births = len(size), time[-1] + 1, np.cumsum(born)
-    active, sent = np.empty(ports, np.int64), size[0]
-    oldest, dead, count = 0, 0, base  # the first queue with packets, that is live, that is unborn
+def run(kind: int, period: Period, switch: Switch, cycles: int, pulse: Ints) -> tuple[int, int]:
+    """The packets sent while arrivals last, and those left. See `threads.watched` for `pulse`."""
+    length = period.time[-1] + 1
+    births = np.cumsum(period.born)
+    runs = np.empty((0, 3), np.int64)
+    dead = Dead(0, 0, 0, 0)
+    died = 0
+    born = switch.base
+    sent = 0
+    left = 0
     for cycle in range(cycles):
         pulse[0] = cycle
         if pulse[1]:
             break
-        for row in range(len(time)):
-            count, live = count + born[row], dead + dying[row]
-            oldest, closing = max(oldest, count - ports), row + 1 == len(time)
-            for j in range(dead, count):
-                size[j % ports] = buffer
-                if rule == OPT and j < live:  # more than it can send before its port is fed is vain
-                    lap, heir = divmod(j + ports - base, births[-1])
-                    if lap < cycles:
-                        again = time[np.searchsorted(births, heir, side="right")]
-                        size[j % ports] = min(buffer, (lap - cycle) * period + again - time[row])
-                elif rule == OPT and not (closing and cycle + 1 == cycles):
-                    size[j % ports] = 1
-            n = _list_ports(active, oldest, count)
-            if rule == FRACTIONAL:
-                _share(size, active, n, buffer)
+        for row in range(len(births)):
+            now = cycle * length + period.time[row]
+            # A slot can add a run for each slot with births. A cut needs room to move the runs
+            # that it reaches out of the way, and splits up to three of them.
+            if dead.tail - dead.head + 2 * len(births) + 8 > len(runs) - dead.tail:
+                runs, dead = _with_room(runs, dead, len(births))
+            born += period.born[row]
+            dead = _hand_over(runs, dead, born - switch.ports, now)
+            dying = period.dying[row]
+            first_live = died + dying
+            live = born - first_live
+
+            if kind == OPT:  # it holds one packet in each live queue, and cuts only the others
+                sending = min(live, switch.buffer)
+                room = switch.buffer - sending
+                while died < first_live:
+                    count, again = _next_feeding(period, births, switch, died, cycles)
+                    count = min(count, first_live - died)
+                    if again - now > (room - dead.held) // (first_live - died):
+                        break  # these and all later ones are cut below their caps
+                    dead = _appended(runs, dead, died, count, again, now)
+                    died += count
+                dead, _ = _cut(kind, runs, dead, died, first_live, 0, room, switch.ports, now)
             else:
-                cut_longest(size, active, n, buffer, max(rule, OLDEST))
-            gap, dead = 1 if closing else time[row + 1] - time[row], live
-            for j in range(oldest, count):
-                out = min(size[j % ports], gap if j < dead else 1)
-                size[j % ports], sent = size[j % ports] - out, sent + out
-            sent += (gap - 1) * min(count - dead, buffer)
-            while oldest < dead and not size[oldest % ports]:
-                oldest += 1
-    return sent, size.sum()
+                room = switch.buffer
+                dead, sending = _cut(
+                    kind, runs, dead, died, first_live, live, room, switch.ports, now
+                )
+            died = first_live
+
+            # If arrivals stopped here, a queue that is still fed would have filled the buffer.
+            left = switch.buffer - sending if live + dying else dead.held
+            left -= dead.queues
+
+            gap = period.time[row + 1] - period.time[row] if row + 1 < len(births) else 1
+            sent += sending + (gap - 1) * min(live, switch.buffer) + dead.held
+            dead = _drained(runs, dead, now, now + gap)
+            sent -= dead.held
+    return sent, left
 
 
 @kernel
-def _list_ports(active: Ints, first: int, stop: int) -> int:
-    """Put the ports of the queues from `first` up to `stop` in rising order, and count them."""
-    start = first % len(active)
-    wrapped = max(start + stop - first - len(active), 0)
-    for i in range(stop - first):
-        active[i] = i if i < wrapped else start + i - wrapped
-    return stop - first
+def _with_room(runs: Ints, dead: Dead, rows: int) -> tuple[Ints, Dead]:
+    """The runs at the start of an array that has ample room behind them."""
+    count = dead.tail - dead.head
+    larger = np.empty((8 * (count + rows + 2), 3), np.int64)
+    for i in range(count):
+        _copy(runs, dead.head + i, larger, i)
+    return larger, Dead(0, count, dead.queues, dead.held)
 
 
-@kernel
-def _share(size: Any, active: Ints, count: int, buffer: int) -> None:
-    """LQD's cut with even splits: raise the level until no further queue fits under it."""
-    level, above = 0.0, count + 1
-    while True:
-        longer, room = 0, float(buffer)
-        for port in active[:count]:
-            longer, room = longer + (size[port] > level), room - size[port] * (size[port] <= level)
-        if not 0 < longer < above:
-            break
-        level, above = room / longer, longer
-    for port in active[:count]:
-        size[port] = min(size[port], level)
+@kernel(inline=True)
+def _copy(source: Ints, row: int, target: Ints, place: int) -> None:
+    for column in range(3):
+        target[place, column] = source[row, column]
+
+
+@kernel(inline=True)
+def _hand_over(runs: Ints, dead: Dead, stop: int, now: int) -> Dead:
+    """Remove the queues before `stop`: their ports are fed again."""
+    head, tail, queues, held = dead
+    while head < tail and runs[head, FIRST] < stop:
+        count = min(runs[head, COUNT], stop - runs[head, FIRST])
+        queues -= count
+        held -= count * (runs[head, END] - now)
+        runs[head, FIRST] += count
+        runs[head, COUNT] -= count
+        if not runs[head, COUNT]:
+            head += 1
+    return Dead(head, tail, queues, held)
+
+
+@kernel(inline=True)
+def _next_feeding(
+    period: Period, births: Ints, switch: Switch, queue: int, cycles: int
+) -> tuple[int, int]:
+    """How many ports, from that of `queue` on, are next fed in the same slot; and that slot."""
+    lap, heir = divmod(queue + switch.ports - switch.base, births[-1])
+    if lap >= cycles:
+        return FULL, FULL
+    row = np.searchsorted(births, heir, side="right")
+    return births[row] - heir, lap * (period.time[-1] + 1) + period.time[row]
+
+
+@kernel(inline=True)
+def _appended(runs: Ints, dead: Dead, first: int, count: int, end: int, now: int) -> Dead:
+    """Add queues at the back, to the last run if they continue it."""
+    if not count or end == now:
+        return dead
+    head, tail, queues, held = dead
+    last = tail - 1
+    if tail > head and runs[last, END] == end and runs[last, FIRST] + runs[last, COUNT] == first:
+        runs[last, COUNT] += count
+    else:
+        runs[tail, FIRST] = first
+        runs[tail, COUNT] = count
+        runs[tail, END] = end
+        tail += 1
+    return Dead(head, tail, queues + count, held + count * (end - now))
+
+
+@kernel(inline=True)
+def _cut(
+    kind: int,
+    runs: Ints,
+    dead: Dead,
+    first_dying: int,
+    first_live: int,
+    live: int,
+    room: int,
+    ports: int,
+    now: int,
+) -> tuple[Dead, int]:
+    """Cut the longest queues to fit `room`. Also return how many of the `live` keep a packet."""
+    # The fed queues form a pool. Runs join it while they are at or above its level.
+    head, tail, queues, held = dead
+    pool = first_live - first_dying + live
+    if not pool and held <= room:
+        return dead, 0
+    while tail > head and (not pool or runs[tail - 1, END] - now >= (room - held) // pool):
+        tail -= 1
+        pool += runs[tail, COUNT]
+        queues -= runs[tail, COUNT]
+        held -= runs[tail, COUNT] * (runs[tail, END] - now)
+    level, spare = divmod(room - held, pool)
+
+    # The pool's dead queues wait at the far end of the array, the dying last.
+    waiting = len(runs) - (dead.tail - tail) - 1
+    for i in range(dead.tail - tail):
+        _copy(runs, tail + i, runs, waiting + i)
+    runs[-1, FIRST] = first_dying
+    runs[-1, COUNT] = first_live - first_dying
+    runs[-1, END] = FULL
+
+    # Number the queues above the level in the order of their deaths. The `spare` ones from
+    # `lucky` on, going round, keep a packet more. Port 0 is where that order meets the ports'.
+    port_zero = (first_live + live - 1) // ports * ports
+    longer = live
+    before_zero = max(port_zero - first_live, 0)
+    for i in range(waiting, len(runs)):
+        if runs[i, END] > now + level:
+            longer += runs[i, COUNT]
+            before_zero += min(max(port_zero - runs[i, FIRST], 0), runs[i, COUNT])
+    if kind == OPT:  # the last to die, which keeps the ends in order
+        lucky = longer - spare
+    elif kind == NEWEST:  # the lowest ports
+        lucky = before_zero
+    else:  # the highest ports
+        lucky = before_zero - spare
+    lucky %= max(longer, 1)
+
+    dead = Dead(head, tail, queues, held)
+    number = 0
+    for i in range(waiting, len(runs)):
+        queue = runs[i, FIRST]
+        stop = queue + runs[i, COUNT]
+        if runs[i, END] <= now + level:
+            dead = _appended(runs, dead, queue, stop - queue, runs[i, END], now)
+            continue
+        while queue < stop:
+            place = (number - lucky) % longer
+            if place < spare:
+                count = min(spare - place, stop - queue)
+                dead = _appended(runs, dead, queue, count, now + level + 1, now)
+            else:
+                count = min(longer - place, stop - queue)
+                dead = _appended(runs, dead, queue, count, now + level, now)
+            queue += count
+            number += count
+    return dead, min(room - dead.held, live)
+
+
+@kernel(inline=True)
+def _drained(runs: Ints, dead: Dead, now: int, later: int) -> Dead:
+    """Let the dead queues send until the slot `later`."""
+    head, tail, queues, held = dead
+    # A run that lasts one slot longer can stand in front of one that is empty.
+    stop = head
+    while stop < tail and runs[stop, END] <= later + 1:
+        stop += 1
+    first_kept = stop
+    for i in range(stop - 1, head - 1, -1):
+        if runs[i, END] > later:
+            first_kept -= 1
+            _copy(runs, i, runs, first_kept)
+        else:
+            queues -= runs[i, COUNT]
+            held -= runs[i, COUNT] * (runs[i, END] - now)
+    return Dead(first_kept, tail, queues, held - queues * (later - now))

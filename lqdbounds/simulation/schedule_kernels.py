@@ -158,6 +158,7 @@ def _plain_slots(
 def run_fractional(
     dying: Ints,
     live: Ints,
+    ports: float,
     buffer: int,
     start: int,
     stop: int,
@@ -179,6 +180,13 @@ def run_fractional(
     for now in range(stop - start):
         dead, b = float(dying[slot]), float(live[slot])
         out = level = 0.0
+        while tail > head and queues + dead + b > ports:  # the oldest dead queues are fed again
+            count = min(queues + dead + b - ports, ring[head & mask, 1])
+            held -= count * (ring[head & mask, 0] - now)
+            queues -= count
+            ring[head & mask, 1] -= count
+            if not ring[head & mask, 1]:
+                head += 1
         if dead + b > 0:
             room = buffer - held
             while tail > head and (ring[(tail - 1) & mask, 0] - now) * (dead + b) >= room:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from math import fsum, isqrt
+from math import fsum, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +25,7 @@ PORT_RULES = {
     None: queue_kernels.OPT,
     Ties.OLDEST: rules.OLDEST,
     Ties.NEWEST: rules.NEWEST,
-    Ties.FRACTIONAL: port_kernels.FRACTIONAL,
 }
-PORT_VISITS, FEWEST = 20_000_000, 3
-"""A default run on ports makes about this many visits, a third of a second, but has 3 periods."""
 
 
 class Run(NamedTuple):
@@ -46,16 +43,12 @@ def checked_cycles(schedule: Schedule, cycles: int | None) -> int:
     """`cycles` if it is within the limits. The default is about 3 million slots' worth."""
     if cycles is None:
         cycles = min(max(3_000_000 // schedule.period, 100), 10_000)
-        if schedule.ports and _reuses_ports(schedule, cycles):
-            unshared = (schedule.ports - schedule.base) // schedule.deaths
-            cycles = min(max(PORT_VISITS // port_visits(schedule), unshared, FEWEST), cycles)
-            cycles = unshared if schedule.ports > limits.POLICY_QUEUES and unshared else cycles
+        if _reuses_ports(schedule, cycles):
+            cycles = min(cycles, max(_most_cycles_on_ports(schedule), 1))
     cycles = limits.whole("cycles", cycles, 1, limits.RUN_SLOTS)
     limits.within("the number of slots in the run", cycles * schedule.period, limits.RUN_SLOTS)
-    if schedule.ports and _reuses_ports(schedule, cycles):
-        limits.within("the number of ports to simulate", schedule.ports, limits.POLICY_QUEUES)
-        most = cycles * schedule.period * min(schedule.ports, schedule.buffer)
-        limits.within("the number of packets that the run could send", most, limits.PACKETS)
+    if _reuses_ports(schedule, cycles):
+        limits.within("the number of cycles", cycles, _most_cycles_on_ports(schedule))
     return cycles
 
 
@@ -63,11 +56,12 @@ def _reuses_ports(schedule: Schedule, cycles: int) -> bool:
     return schedule.ports is not None and schedule.base + cycles * schedule.deaths > schedule.ports
 
 
-def port_visits(schedule: Schedule) -> int:
-    """About how many ports a period's simulation visits, once ports are used again."""
-    draining = isqrt(2 * schedule.buffer * schedule.deaths // schedule.period)
-    busy = min(schedule.ports or 0, schedule.peak + schedule.deaths + draining)
-    return (schedule.busy_slots + 2) * busy
+def _most_cycles_on_ports(schedule: Schedule) -> int:
+    """As many as use no port twice or, if that is more, as keep the counts within int64."""
+    assert schedule.ports is not None
+    unshared = (schedule.ports - schedule.base) // schedule.deaths
+    packets = schedule.period * min(schedule.ports, schedule.buffer)
+    return max(unshared, limits.PACKETS // max(packets, schedule.deaths))
 
 
 def simulate_schedule(
@@ -91,7 +85,7 @@ def run_every_rule(
 
 def run(schedule: Schedule, cycles: int, ties: Ties | None, progress: Progress = silent) -> Run:
     """Run LQD with the rule `ties`, or OPT if that is None."""
-    if _reuses_ports(schedule, cycles):
+    if ties is not Ties.FRACTIONAL and _reuses_ports(schedule, cycles):
         return _run_on_ports(schedule, cycles, ties, progress)
     if ties is not Ties.FRACTIONAL:
         return _run_whole(schedule, cycles, RULES[ties], np.empty((0, 2), np.int64), progress)
@@ -99,7 +93,9 @@ def run(schedule: Schedule, cycles: int, ties: Ties | None, progress: Progress =
     ring, state = _ring(schedule, cycles, np.float64), np.zeros(3, np.int64)
     sent = left = 0.0
     for start, stop in _chunks(schedule, cycles, progress):
-        more, left = kernels.run_fractional(dying, live, schedule.buffer, start, stop, ring, state)
+        more, left = kernels.run_fractional(
+            dying, live, float(schedule.ports or inf), schedule.buffer, start, stop, ring, state
+        )
         sent = fsum([sent, more])
     return Run(sent, max(left, 0.0))
 
@@ -129,9 +125,10 @@ def _run_on_ports(schedule: Schedule, cycles: int, ties: Ties | None, progress: 
     born, dying = np.zeros((2, len(time)), np.int64)
     rows = np.searchsorted(time, busy)
     born[rows], dying[rows] = np.diff(live, prepend=schedule.base) + deaths, deaths
-    size = np.zeros(schedule.ports or 0, float if ties is Ties.FRACTIONAL else np.int64)
-    switch = schedule.base, schedule.buffer, cycles, size
-    job = partial(port_kernels.run, PORT_RULES[ties], time, born, dying, *switch)
+    assert schedule.ports is not None
+    switch = port_kernels.Switch(schedule.ports, schedule.buffer, schedule.base)
+    slots = port_kernels.Period(time, born, dying)
+    job = partial(port_kernels.run, PORT_RULES[ties], slots, switch, cycles)
     return Run(*watched(job, cycles, progress))
 
 

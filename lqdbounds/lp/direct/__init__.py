@@ -1,0 +1,1 @@
+"""The direct methods, which propose optimal points and prices without a solver."""
