@@ -26,7 +26,7 @@ tables: $(BIN)/.installed
 	$(RUN) solve configs/burst.yaml
 	$(RUN) solve configs/pulse.yaml
 	$(RUN) simulate configs/k300000.yaml --out results
-	$(RUN) harmonic --out results
+	$(RUN) theorems --out results
 	$(RUN) sqrt2
 	$(RUN) adversary configs/pulse.yaml --cycles 200 --no-trace
 
@@ -67,7 +67,7 @@ evidence: $(BIN)/.installed
 # Rebuilds the record certificates from their configs.
 records: $(BIN)/.installed
 	for name in lqd online; do \
-		$(RUN) harmonic --objective $$name --certificate results/certificates/$$name.json || exit; \
+		$(RUN) theorems --objective $$name --certificate results/certificates/$$name.json || exit; \
 	done
 	for name in $(RECORDS); do \
 		$(RUN) certify configs/records/$$name.yaml --objective $${name#*-} \

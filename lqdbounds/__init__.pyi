@@ -38,6 +38,7 @@ from .jobs.theorems import HarmonicApproach as HarmonicApproach
 from .jobs.theorems import Theorems as Theorems
 from .jobs.theorems import harmonic as harmonic
 from .jobs.theorems import harmonic_approach as harmonic_approach
+from .jobs.theorems import theorems as theorems
 from .jobs.worst_case import WorstCase as WorstCase
 from .jobs.worst_case import WorstCases as WorstCases
 from .jobs.worst_case import worst_case as worst_case

@@ -4,6 +4,7 @@ import errno
 import gzip
 import json
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -85,7 +86,7 @@ with unwinding_on(signal.SIGTERM):
 def test_ctrl_c_stops_a_simulation_of_hours(earlier):
     job = start("simulate", "--k", 1000, "--buffer", 300_000, "--cycles", 10**9, "--out", "results")
     assert "hours" in job.stderr.readline()
-    assert job.stderr.readline() and "%" in job.stderr.read(20)
+    assert re.fullmatch(r"\d+% done after \d+ s\n", job.stderr.readline())  # a log has no bar
     job.send_signal(signal.SIGINT)
     job.communicate(timeout=60)
     assert job.returncode == 130 and earlier()
@@ -225,5 +226,5 @@ def test_what_is_past_a_limit_is_refused_under_a_cap_on_memory_and_time(tmp_path
         (tmp_path / name).write_bytes(gzip.compress(first) + gzip.compress(row * 10**6) * 2000)
     job = start(*command.split(), cwd=tmp_path, preexec_fn=cap)
     err = job.communicate()[1]
-    (message,) = [line for line in err.splitlines() if line.strip() and "%|" not in line]  # no bar
+    (message,) = [line for line in err.splitlines() if "% done after" not in line]
     assert job.returncode == 2 and "past the limit" in message

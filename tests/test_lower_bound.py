@@ -77,8 +77,10 @@ def test_a_stored_certificate(cli, name, claim):
         lb.verify(data | {"n": 10**100_000})
 
 
-def test_the_command(cli):
-    result = cli("harmonic", "--certificate", "h.json", "--json").json
+@pytest.mark.parametrize("command", ["theorems", "harmonic"])
+def test_the_command(cli, command):
+    assert "harmonic" not in cli("--help").out
+    result = cli(command, "--certificate", "h.json", "--json").json
     assert (result["lower"], result["upper"]) == ("1.54221141", "1.58197671")
     rows = [(row["n"], row["p"], row["ratio"]) for row in result["rows"][:3]]
     assert rows == [(7, 11, 1.49976971), (62, 105, 1.53748699), (613, 1046, 1.54173365)]

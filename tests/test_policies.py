@@ -20,7 +20,7 @@ from lqdbounds import (
     slot_by_slot,
     solve,
 )
-from lqdbounds.jobs.sqrt2 import measure, parameters
+from lqdbounds.jobs.sqrt2 import approach_to_sqrt2, parameters
 
 COMPARISON = ROOT / "configs/traces/comparison.csv"
 
@@ -170,7 +170,7 @@ def test_a_picture_shades_one_cell_for_each_packet_sent(seed):
 
 def test_the_construction_approaches_sqrt2():
     assert parameters(5000) == (100, 41, 98)
-    rows = [measure(buffer, LQD) for buffer in (50, 5000, 500_000)]
+    rows = approach_to_sqrt2([50, 5000, 500_000]).rows
     assert rows[1].online == pytest.approx(198.494949 / 141.274648, abs=1e-7)
     for key in ("paper", "lqd", "fractional", "adversary", "online"):
         small, middle, large = (getattr(row, key) for row in rows)

@@ -5,13 +5,16 @@ import subprocess
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from instances import ROOT, config
+from matplotlib.colors import to_rgb
 
 import lqdbounds as lb
 from lqdbounds.core.rounding import cut, ratio_text
+from lqdbounds.report.figures import page
 from lqdbounds.report.table import Column, Table
 
 NAME = "=1+1 100% a_b $x^$ [red] #&{~}"
@@ -73,7 +76,6 @@ def test_a_figure_is_a_png_and_a_pdf_beside_its_data(cli, command, header, rows)
 @pytest.mark.parametrize(
     "line",
     [
-        "solve --k 300 --buffer 27272 --convention published --convention sound --cycles 9",
         "adversary --k 30 --buffer 1e12 --cycles 2 --no-trace",
         "sqrt2 --buffer 50 --buffer 2e9",
         f"records {ROOT}/results/certificates/simple-lqd.json",
@@ -93,6 +95,35 @@ def test_a_long_run_fits_a_page_and_says_what_it_leaves_out(k, buffer):
     figure = lb.draw(run)
     assert (figure.get_size_inches() <= (6.5, 8.5)).all()
     assert "left out" in figure.axes[-1].get_xlabel()
+
+
+def test_each_peak_of_a_sweep_fills_its_panel():
+    result = lb.sweep([10, 300], "lp", low=2.9, high=3.8, points=5, workers=1)
+    for axes in lb.draw(result).axes:
+        low, high = axes.get_ylim()
+        assert np.ptp(axes.lines[0].get_ydata()) > (high - low) / 2
+
+
+def test_the_data_of_a_long_figure_is_thinned(cli):
+    files = cli("draw", "dying", "--k", 3000, "--json").json["files"]
+    slots = [int(row["slot"]) for row in csv.DictReader(Path(files[0]).read_text().splitlines())]
+    assert len(slots) < 600 and {1, 3000, 3001, 9000} <= set(slots)
+
+
+def test_a_policy_may_name_itself_and_is_never_shown_in_broken_words(cli):
+    folder = Path("a-rather-long-folder-name/with-another-inside")
+    folder.mkdir(parents=True)
+    source = (ROOT / "configs/policies/cap.py").read_text()
+    (folder / "cap.py").write_text(source + "\n\nclass Named(Cap):\n    name = 'Quarter'\n")
+    policies = [f"{folder}/cap.py:Cap", f"{folder}/cap.py:Named"]
+    result = lb.compare(lb.arrivals(lb.phi(4, 6)), policies, buffer=6)
+    assert {policies[0], "Quarter"} <= set(lb.table(result).text().split())
+    assert [axes.get_title("left") for axes in lb.draw(result).axes[2:]] == ["Cap", "Quarter"]
+
+
+def test_no_users_policy_gets_a_colour_like_opts():
+    opt = np.array(to_rgb(page.line_of("opt")["color"]))
+    assert all(np.linalg.norm(to_rgb(colour) - opt) > 0.5 for colour in page.OTHER_COLOURS)
 
 
 def test_a_policy_has_one_colour():

@@ -19,10 +19,28 @@ def test_k300_gives_the_figures_of_the_paper(cli):
     for variant, total in {"opt": 114546, "lqd": 79392, "online": 86292}.items():
         assert abs(published[variant] - total) < 1
     assert (sound["lqd_ratio"], sound["online_ratio"]) == (1.44106497, 1.32561176)
-    assert not sound["certified"]
+    assert sound["certified"] and not published["certified"]
     for suffix in ("csv", "json", "md", "tex"):
         text = Path(f"results/k300.{suffix}").read_text()
         assert "1.32742316" in text and "reconstruction" in text and "simulated" in text
+
+
+def test_the_main_job_answers_in_its_first_lines_and_fits_a_terminal(cli):
+    result = cli("solve", config("k300"))
+    lines = (result.out + result.err).splitlines()
+    assert len(lines) < 23 and max(map(len, lines)) <= 80
+    answer = " ".join(" ".join(lines[:7]).split())
+    assert "reconstruction (they are not bounds): 1.44279020 for LQD 1.32742316 for" in answer
+    assert "to cite, certified by the exact checker: 1.44106497 for LQD" in answer
+    assert "1.32561176 for every online policy" in answer and "B = 27272" in answer
+    assert len(list(Path("results").iterdir())) == 4
+
+
+def test_a_bound_that_was_not_certified_says_so(cli, monkeypatch):
+    monkeypatch.setattr("lqdbounds.jobs.analysis.CERTIFIED_ROWS", 29)
+    line = ["solve", "--k", 30, "--buffer", 272]
+    assert "certified" not in cli(*line).out
+    assert not cli(*line, "--json").json["rows"][0]["certified"]
 
 
 def test_a_certificate_marks_only_the_sound_row(cli):

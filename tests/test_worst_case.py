@@ -218,7 +218,7 @@ def test_the_trace_gives_the_ratio_again(cli, name, switch):
         ("complete-partitioning", 8, 400, 7.5),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*never fills")  # OPT holds all that partitioning drops
+@pytest.mark.filterwarnings("error")  # OPT drops nothing of one input, but the policy does
 def test_the_first_round_finds_the_known_bad_inputs(name, ports, buffer, least):
     case = lb.worst_case(name, ports, buffer, evaluations=1, workers=1)
     again = replace(case.trace, slot=case.trace.slot + case.trace.slot[-1] + buffer)
@@ -272,3 +272,33 @@ def test_several_policies_and_switches_give_one_table(cli):
         ("4/3", "≤ 1.5"),
     ]
     assert cli(*line, "--ports", 3, "--ports", 4, "--buffer", 5).refuses("equally often")
+
+
+def test_a_published_bound_is_shown_only_where_it_holds(cli):
+    switches = ["--ports", 2, "--buffer", 3, "--ports", 5, "--buffer", 5]
+    rows = cli("worst-case", "--policy", "harmonic", "--policy", "lqd", *switches, "--json").json
+    shown = {(row["policy"], row["ports"]): row for row in rows["rows"]}
+    assert (shown["harmonic", 5]["exact"], shown["harmonic", 5]["published"]) == ("5", "")
+    assert (shown["lqd", 5]["published"], shown["lqd", 5]["upper"]) == ("≤ 1.683652", "1.58197671")
+
+
+def test_the_picture_shows_laps_with_the_ratio():
+    for case in (
+        lb.worst_case("lqd", 2, 8),
+        lb.worst_case("dynamic-thresholds", 16, 256, evaluations=1, workers=1),
+    ):
+        sent, opt = case.run.totals.values()
+        assert opt / sent == pytest.approx(case.ratio, rel=0.02)
+        assert case.run.slots[-1] < case.trace.slot[-1]
+
+
+def test_a_policy_can_do_worse_when_a_slot_comes_at_once():
+    class AllOrNothing:
+        push_out = False
+
+        def keep(self, view):
+            sizes = view.held + view.arriving
+            return sizes if sizes.sum() <= view.buffer else view.held
+
+    assert lb.worst_case(AllOrNothing(), 2, 4).exact == 2
+    assert lb.policy_total(AllOrNothing(), lb.Trace.from_rows([(1, 1, 5)]), 4) == 0

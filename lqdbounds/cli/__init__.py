@@ -4,6 +4,8 @@ A command parses, calls one job and prints. Jobs are imported at first use, so t
 `verify` start fast.
 """
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -31,12 +33,14 @@ from lqdbounds.core.signals import STOPPING, unwinding_on
 Command = Callable[..., None]
 TASKS: dict[str, list[Command]] = {
     "Compute bounds": [solve.solve, sweep.sweep, search.search, policies.sqrt2],
-    "Prove them": [proof.harmonic, proof.certify, proof.verify, proof.records],
+    "Prove them": [proof.theorems, proof.certify, proof.verify, proof.records],
     "Run policies": [simulate.simulate, policies.adversary, worst_case.worst_case],
     "Write files": [simulate.trace, examples.examples],
 }
 DRAWINGS: list[Command] = [draw.run, draw.schedule, draw.lp, draw.dying, draw.prices, draw.harmonic]
 """The commands of `lqdbounds draw`. Each also answers to `draw-NAME`."""
+RARE_COLLECTIONS = 500_000
+"""New objects between two runs of the garbage collector."""
 
 SETTINGS: dict[str, Any] = {
     "cls": TaskGroup,
@@ -52,6 +56,7 @@ app.add_typer(drawings, name="draw", rich_help_panel="Write files")
 for task, commands in TASKS.items():
     for command in commands:
         app.command(cls=StrictCommand, rich_help_panel=task)(command)
+app.command("harmonic", cls=StrictCommand, hidden=True)(proof.theorems)  # its first name
 for command in DRAWINGS:
     drawings.command(cls=StrictCommand)(command)
     app.command(f"draw-{command.__name__}", cls=StrictCommand, hidden=True)(command)
@@ -84,6 +89,10 @@ def _options(
 def main() -> None:
     # One BLAS thread: our matrices are small, workers fill the cores, and results must not vary.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Libraries make a million objects as they load, and few are garbage. Looking through them
+    # again and again, and once more at the exit, takes a fifth of a short job's time.
+    gc.set_threshold(RARE_COLLECTIONS)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -1,4 +1,4 @@
-"""The commands `verify`, `harmonic`, `certify` and `records`."""
+"""The commands `verify`, `theorems`, `certify` and `records`."""
 
 import json
 from dataclasses import asdict
@@ -43,7 +43,8 @@ def verify(
     )
 
 
-def harmonic(
+def theorems(
+    context: typer.Context,
     certificate: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the lower bound's certificate here.")
     ] = None,
@@ -56,15 +57,16 @@ def harmonic(
 
     \b
     Example:
-      lqdbounds harmonic --certificate harmonic-proof.json
+      lqdbounds theorems --certificate lower-bound.json
     """
     if out is None:
         unused("without --out", name=name)
     if certificate is None:
         unused("without --certificate", objective=objective)
-    name, extras = checked_name(name, "harmonic"), [certificate] if certificate else []
+    name = checked_name(name, context.info_name or "theorems")
+    extras = [certificate] if certificate else []
     outputs.check((table_paths(out, name) if out else []) + extras)
-    result = lb.harmonic(objective or Objective)
+    result = lb.theorems(objective or Objective)
     table = lb.table(result)
     files = dict.fromkeys(extras, result.certificate.to_json())
     outputs.deliver((table.files(out, name) if out else {}) | files, table, as_json)

@@ -53,9 +53,7 @@ def worst_case(
             cases = lb.worst_cases(policies, switches, progress=progress, **search)
         outputs.deliver_result(cases, out, name, "", as_json)
         return
-    name = checked_name(
-        name, f"worst-{policy_word(policies[0].label)[:100]}-{ports[0]}-{buffer[0]}"
-    )
+    name = checked_name(name, f"worst-{policy_word(policies[0].call)[:100]}-{ports[0]}-{buffer[0]}")
     trace, checkpoint = out / f"{name}-trace.csv", out / f"{name}.checkpoint.json"
     outputs.check([*table_paths(out, name), *figure_paths(out, f"{name}-run"), trace, checkpoint])
     with console.working() as progress:

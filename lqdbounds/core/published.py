@@ -1,29 +1,49 @@
-"""Other people's figures. They serve as labelled comparisons, never as results."""
+"""Other people's figures, with their sources. They are labelled comparisons, never results.
+
+docs/published.md lists them for readers, and a test keeps the two alike.
+"""
 
 from fractions import Fraction
-from math import ceil, log
+from typing import NamedTuple
 
-LOWER_BOUNDS = {"lqd": "1.44546086", "lqd_any_ties": "1.44546086", "online": "1.41421356"}
-"""The best that we know of, from arXiv 1907.04399: a simulation for LQD, and √2, cut."""
 
-LQD_UPPER_BOUND = "1.6918"
-"""The best that we know of, from arXiv 2012.03906."""
+class Published(NamedTuple):
+    figure: str
+    holds_for: str
+    source: str
 
-TWO_PORTS = "4/3"
-"""The known lower bound for every online policy on two ports, as the buffer grows."""
+    def __str__(self) -> str:
+        return f"{self.figure} for {self.holds_for} ({self.source})"
 
-POLICY_SOURCES = (
-    "published: for LQD, (4B − 4)/(3B − 2) on 2 ports with even B (IEICE Transactions E91-D(8), "
-    f"2105), 1.5 on 3 ports (Matsakis, CEUR Vol-1548) and {LQD_UPPER_BOUND} on any (arXiv "
-    "2012.03906); for Harmonic, ln N + 2 (Kesselman and Mansour, 2004), whose thresholds we round "
-    "down to whole packets, which a small buffer feels."
+
+_LATEST = "arXiv 2609.19157, September 2026"
+LQD_LOWER = Published("1.46929591", "LQD", _LATEST)
+LQD_UPPER = Published("1.683652", "LQD", _LATEST)
+ONLINE_LOWER = Published("1.41421356", "deterministic policies", "arXiv 1907.04399, July 2019")
+"""√2, cut."""
+TWO_PORTS_LOWER = Published(
+    "4/3",
+    "deterministic policies from 2 ports on, as B grows",
+    "Hahne, Kesselman and Mansour, 2001",
 )
+LQD_TWO_PORTS = Published(
+    "(4B − 4)/(3B − 2)", "LQD on 2 ports with even B", "IEICE Transactions E91-D(8), 2008"
+)
+LQD_THREE_PORTS = Published("1.5", "LQD on 3 ports", "Matsakis, CEUR Vol-1548, 2016")
+HARMONIC_UPPER = Published(
+    "ln N + 2", "Harmonic with thresholds that are not rounded", "Kesselman and Mansour, 2004"
+)
+"""It is false for whole packets in a small buffer: 5 ports with B = 5 have the ratio 5."""
 
 
-def policy_bound(label: str, ports: int, buffer: int) -> str:
-    """What `POLICY_SOURCES` say of a shipped policy on this switch."""
-    if label == "lqd" and ports == 2 and buffer % 2 == 0:
-        return f"= {Fraction(4 * buffer - 4, 3 * buffer - 2)}"
-    if label == "lqd":
-        return f"≤ {1.5 if ports <= 3 else LQD_UPPER_BOUND}"
-    return f"≤ {ceil(1000 * (log(ports) + 2)) / 1000}" if label == "harmonic" else ""
+def lower_bound_beside(claim: str) -> Published:
+    """The best published lower bound to compare a certificate's claim with."""
+    return ONLINE_LOWER if claim == "online" else LQD_LOWER
+
+
+def lqd_bound(ports: int, buffer: int) -> tuple[str, Published]:
+    """What is published of LQD's ratio on this switch, and where."""
+    if ports == 2 and buffer % 2 == 0:
+        return f"= {Fraction(4 * buffer - 4, 3 * buffer - 2)}", LQD_TWO_PORTS
+    best = LQD_THREE_PORTS if ports <= 3 else LQD_UPPER
+    return f"≤ {best.figure}", best

@@ -40,7 +40,7 @@ def search_paths(folder: Path, name: str) -> list[Path]:
 def duel_paths(folder: Path, name: str, policies: Sequence["NamedPolicy"]) -> list[Path]:
     """The trace of each policy's duel. Parameters are named only if they tell two apart."""
     names = [policy.name for policy in policies]
-    labels = [each.label if names.count(each.name) > 1 else each.name for each in policies]
+    labels = [each.call if names.count(each.name) > 1 else each.name for each in policies]
     return [folder / f"{name}-{policy_word(label)}-trace.csv" for label in labels]
 
 

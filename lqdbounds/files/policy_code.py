@@ -13,7 +13,8 @@ from typing import Any
 from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import InputError, describe_failure, excerpt, located
 from lqdbounds.core.signals import Stopped
-from lqdbounds.model.policy import NamedPolicy, Policy
+from lqdbounds.model.copies import Original
+from lqdbounds.model.policy import NamedPolicy, Policy, title_of
 from lqdbounds.model.shipped import LQD, SHIPPED, DynamicThresholds
 
 CALL = re.compile(r"(?P<name>[\w-]+|.+?:\w+)\s*(?P<arguments>\(.*\))?", re.DOTALL)
@@ -61,7 +62,9 @@ def load_policy(text: str, ties: Ties | None = None, alpha: str | None = None) -
             raise InputError(
                 f"{excerpt(attribute)} is no policy: it needs `push_out` and a method `keep(view)`"
             )
-    return NamedPolicy(name, policy, parameters)
+    if not source:
+        return NamedPolicy(name, policy, parameters)
+    return NamedPolicy(name, policy, parameters, Original(policy), title_of(policy))
 
 
 def _literals(arguments: str) -> tuple[list[Any], dict[str, Any]]:

@@ -46,7 +46,8 @@ def adversary(
         progress: Called with the share that is done, and a status.
     """
     schedule = as_schedule(schedule)
-    return duel(schedule, named_policy(policy).policy, checked_cycles(schedule, cycles), progress)
+    with named_policy(policy).started() as player:
+        return duel(schedule, player, checked_cycles(schedule, cycles), progress)
 
 
 def tournament(
@@ -83,7 +84,8 @@ def tournament(
     duels = []
     for done, player in enumerate(named):
         step = part(progress, done, len(named), player.label)
-        duels.append(duel(schedule, player.policy, cycles, step))
+        with player.started() as policy:
+            duels.append(duel(schedule, policy, cycles, step))
         if online is not None:
             check_at_most(f"the rate of {player.label}", duels[-1].rate, "the online bound", online)
     return Tournament(named, duels, online, ratio, traces)

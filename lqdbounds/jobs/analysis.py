@@ -16,11 +16,14 @@ from lqdbounds.lp import textbook
 from lqdbounds.lp.bracket import direct
 from lqdbounds.lp.conventions import check_applies, program_for
 from lqdbounds.lp.deadline import Deadline
-from lqdbounds.lp.optimise import solve_variants
+from lqdbounds.lp.optimise import Optimum, solve_variants
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.proof.certificate import Certificate
 from lqdbounds.proof.evidence import certificate_from
 from lqdbounds.simulation.schedules import checked_cycles
+
+CERTIFIED_ROWS = 50_000
+"""Up to this many slots with births or deaths, proving the ratios adds a second at most."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Analysis:
     certificate: Certificate | None
     models: dict[str, bytes] = field(repr=False)
     """The exported textbook LPs, by names such as `sound-opt.lp`."""
+    claims: dict[str, str] = field(default_factory=dict)
+    """What the exact checker has accepted, whether or not the certificate was asked for."""
 
     @property
     def sound(self) -> Bounds:
@@ -57,7 +62,8 @@ def analyse(
         schedule: The input. A config also supplies the defaults of the next two arguments.
         conventions: The readings of the LP to report. The default is `sound` alone.
         cycles: Periods to simulate in the cross-check.
-        certificate: Whether to prove the `sound` ratios too.
+        certificate: Whether to keep the certificate of the `sound` ratios. Without it they are
+            still proved, unless the LP has over 50,000 rows.
         export: `lp` or `mps`, to build the textbook LPs in that format.
         solver, gap, time_limit, progress: As for `solve`. All LPs share the time limit.
     """
@@ -80,16 +86,32 @@ def analyse(
         _check_exportable(schedule)
     announce(3 * len(needed) * durations.lp(schedule, solver) + 4 * durations.run(schedule, cycles))
 
-    solved, steps = {}, len(needed) + 1
+    solved: dict[Convention, Bounds] = {}
+    steps = len(needed) + 1
     for done, convention in enumerate(needed):
         step = part(progress, done, steps, "")
-        optima = solve_variants(schedule, list(Variant), convention, solver, gap, deadline, step)
-        solved[convention] = bounds_from(schedule, convention, optima)
+        known = _shared_optima(convention, solved)
+        missing = [variant for variant in Variant if variant not in known]
+        optima = solve_variants(schedule, missing, convention, solver, gap, deadline, step)
+        solved[convention] = bounds_from(schedule, convention, known | optima)
     bounds, sound = [solved[convention] for convention in shown], solved[Convention.SOUND]
     models = _models(bounds, form) if form else {}
     check = cross_check(sound, cycles, progress=part(progress, steps - 1, steps, "simulating"))
-    proof = certificate_from(schedule, sound.optima) if certificate else None
-    return Analysis(bounds, check, proof, models)
+    if not certificate and schedule.busy_slots > CERTIFIED_ROWS:
+        return Analysis(bounds, check, None, models)
+    proof = certificate_from(schedule, sound.optima)
+    return Analysis(bounds, check, proof if certificate else None, models, proof.claims)
+
+
+def _shared_optima(
+    convention: Convention, solved: dict[Convention, Bounds]
+) -> dict[Variant, Optimum]:
+    """OPT has one and the same LP in the conventions `sound` and `published`."""
+    alike = {Convention.SOUND, Convention.PUBLISHED}
+    done = alike & solved.keys()
+    if convention not in alike or not done:
+        return {}
+    return {Variant.OPT: solved[done.pop()].optima[Variant.OPT]}
 
 
 def _check_exportable(schedule: Schedule) -> None:

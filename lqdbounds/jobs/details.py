@@ -51,7 +51,7 @@ def slot_by_slot(
     labelled = {
         f"LQD ({each.policy.ties})"
         if each.name == "lqd" and hasattr(each.policy, "ties")
-        else each.label: each.policy
+        else each.label: each
         for each in named_policies(policies)
     }
     return record_run(trace, buffer, labelled)

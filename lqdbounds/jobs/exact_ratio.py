@@ -26,7 +26,12 @@ def exact_ratio(policy: Policy, ports: int, buffer: int, progress: Progress) -> 
         probe.finish()
     proof = RatioProof(ports, buffer, *cycles.worst_cycle(table, buffer, progress))
     progress(1, "checking")
-    verify_ratio(policy, proof)
+    try:
+        verify_ratio(policy, proof)
+    except ratio_checker.NotProved:
+        if probe is None:  # a shipped policy has no memory, so this is our bug
+            raise
+        raise Unsuited("the policy gave two answers for the same sizes") from None
     return proof
 
 
@@ -37,8 +42,8 @@ def verify_ratio(policy: Policy | NamedPolicy | str, proof: RatioProof) -> None:
         policy: The policy, or its name as `--policy` takes it.
         proof: The `proof` of a `WorstCase`.
     """
-    admit = one_packet(named_policy(policy).policy, proof.ports, proof.buffer)
-    ratio_checker.check(proof, cache(admit))
+    with named_policy(policy).started() as started:
+        ratio_checker.check(proof, cache(one_packet(started, proof.ports, proof.buffer)))
 
 
 def trace_of(proof: RatioProof, laps: int) -> Trace:

@@ -1,13 +1,15 @@
 """The arguments that several jobs take, in each form that a user may have them."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from lqdbounds.core.choices import Objective, Ties
 from lqdbounds.core.errors import InputError, excerpt
 from lqdbounds.files.config import Config
 from lqdbounds.files.policy_code import load_policy
-from lqdbounds.model.policy import NamedPolicy, Policy
+from lqdbounds.model.policy import NamedPolicy, Policy, title_of
 from lqdbounds.model.schedule import Schedule
+from lqdbounds.model.shipped import SHIPPED
 
 Policies = Mapping[str, Policy] | Iterable[Policy | NamedPolicy | str]
 """Policies by name, or a list of policies and of names as `--policy` takes them."""
@@ -34,19 +36,26 @@ def named_policy(policy: Policy | NamedPolicy | str, ties: Ties = Ties.OLDEST) -
     if isinstance(policy, type) or not isinstance(policy, Policy):
         raise InputError(f"{excerpt(policy)} is no policy: it needs `push_out` and `keep(view)`")
     has_repr = type(policy).__repr__ is not object.__repr__
-    return NamedPolicy(repr(policy) if has_repr else type(policy).__name__, policy)
+    return NamedPolicy(
+        repr(policy) if has_repr else type(policy).__name__, policy, title=title_of(policy)
+    )
 
 
 def named_policies(policies: Policies, ties: Ties = Ties.OLDEST) -> list[NamedPolicy]:
     """A policy that is named twice runs once. Two objects that print alike are numbered."""
     if isinstance(policies, Mapping):
-        return [NamedPolicy(name, named_policy(each).policy) for name, each in policies.items()]
+        return [
+            replace(named_policy(each), name=name, parameters={}, title="")
+            for name, each in policies.items()
+        ]
     found: dict[str, NamedPolicy] = {}
     for given in [policies] if isinstance(policies, str) else policies:
         each = named_policy(given, ties)
-        if each.label in found and not isinstance(given, str | NamedPolicy):
+        if each.call in found and not isinstance(given, str | NamedPolicy):
             each = NamedPolicy(f"{each.name} #{len(found) + 1}", each.policy)
-        found.setdefault(each.label, each)
+        if each.title in SHIPPED or any(each.label == other.label for other in found.values()):
+            each = replace(each, title="")  # its own name would not tell it apart
+        found.setdefault(each.call, each)
     return list(found.values())
 
 

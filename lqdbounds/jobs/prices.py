@@ -11,6 +11,7 @@ from lqdbounds.core.progress import Progress, part, silent
 from lqdbounds.core.threads import watched
 from lqdbounds.files.config import Config
 from lqdbounds.jobs.details import trace_and_buffer
+from lqdbounds.model.policy import NamedPolicy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.shipped import LQD
 from lqdbounds.model.trace import Trace
@@ -73,5 +74,9 @@ def prices(
         raise CheckError(f"queue {excerpt(labels[queue])} has a positive profit: this is a bug")
     totals = measured(int(opt.sent.sum()), int(lqd.sent.sum()), policy.ties)
     small = len(trace) and max(len(labels), len(slots)) <= limits.PICTURE_SIDE
-    run = record_run(trace, buffer, {f"LQD ({policy.ties})": policy}) if small else None
+    run = (
+        record_run(trace, buffer, {f"LQD ({policy.ties})": NamedPolicy("lqd", policy)})
+        if small
+        else None
+    )
     return Prices(buffer, totals, slots, longest, y, labels, income - cost, run)

@@ -9,7 +9,7 @@ from lqdbounds.core.errors import CheckError, located
 from lqdbounds.core.progress import Progress, part, silent
 from lqdbounds.files.config import make_config
 from lqdbounds.jobs.crosscheck import ROUNDING, is_covered
-from lqdbounds.jobs.theorems import Theorems, harmonic
+from lqdbounds.jobs.theorems import Theorems, theorems
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.proof.certificate import load_certificate
 from lqdbounds.simulation.schedules import checked_cycles, run_every_rule
@@ -61,7 +61,7 @@ def records(
     paths = [Path(path) for path in certificates]
     steps = (part(progress, done, len(paths), path.name) for done, path in enumerate(paths))
     checked = [_checked(path, cycles, step) for path, step in zip(paths, steps, strict=True)]
-    return Records(checked, harmonic())
+    return Records(checked, theorems())
 
 
 def _checked(path: Path, cycles: int | None, progress: Progress) -> Record:

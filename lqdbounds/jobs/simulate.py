@@ -13,7 +13,6 @@ from lqdbounds.core.warn import warn
 from lqdbounds.files.config import Config
 from lqdbounds.jobs import durations
 from lqdbounds.jobs.inputs import Policies, as_schedule, cycles_of, named_policies
-from lqdbounds.model.copies import Original
 from lqdbounds.model.policy import NamedPolicy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Reading, Trace, feedings
@@ -119,9 +118,11 @@ def compare(
         trace = Trace.from_schedule(schedule, cycles) if named else None
     steps = [part(progress, done, len(named) + 1, "") for done in range(len(named) + 1)]
     totals = simulate(schedule, cycles=cycles, ties=ties, progress=steps.pop(0))
-    sent = [
-        policy_total(each.policy, trace, schedule.buffer, steps.pop(0)) for each in named if trace
-    ]
+    sent = []
+    for each, step in zip(named, steps, strict=True):
+        assert trace is not None
+        with each.started() as policy:
+            sent.append(policy_total(policy, trace, schedule.buffer, step))
     offered = cycles * feedings(schedule) * schedule.buffer
     outcomes = _outcomes(totals, named, sent, offered)
     return Comparison(schedule.buffer, cycles, totals, outcomes, schedule.ports, offered)
@@ -149,9 +150,9 @@ def loss_curve(
         raise InputError("name at least one buffer size")
     named = [each for each in named_policies(policies) if each.label != "lqd"]
     announce(sum(durations.trace_run(trace, size, named) for size in sizes))
-    originals, comparisons = [(each, Original(each.policy)) for each in named], []
+    fresh = [each.with_clean_starts() for each in named]
+    comparisons = []
     for done, size in enumerate(sizes):
-        fresh = [NamedPolicy(e.name, original.fresh(), e.parameters) for e, original in originals]
         step = part(progress, done, len(sizes), f"B = {size}")
         comparisons.append(_on_trace(trace, size, fresh, Ties(ties), step))
     _warn_if_never_full(comparisons[0])
@@ -166,7 +167,7 @@ def _packets(trace: Trace, buffer: int | str) -> int:
 def _on_trace(
     trace: Trace, buffer: int, named: list[NamedPolicy], ties: Ties, progress: Progress
 ) -> Comparison:
-    policies = {each.label: each.policy for each in named}
+    policies = {each.label: each for each in named}
     totals, details = traces.side_by_side(trace, buffer, ties, policies, progress)
     sent, offered = (
         [int(details.sent[each.label].sum()) for each in named],
@@ -193,12 +194,13 @@ def _outcomes(
 
 
 def _warn_if_never_full(result: Comparison) -> None:
-    if result.totals.opt == result.offered:
-        ties = not any(outcome.dropped for outcome in result.outcomes)
-        warn(
-            f"a buffer of {result.buffer} packets never fills to overflowing here, so "
-            f"{'every policy here ties with OPT' if ties else 'OPT drops nothing'}; try a smaller "
-            "--buffer"
-            + ", or a lower --rate"
-            * bool(result.reading and result.reading.slot_seconds)
-        )
+    """OPT alone proves nothing: a policy can drop most of an input that OPT holds in full."""
+    if any(outcome.dropped for outcome in result.outcomes):
+        return
+    advice = "try a smaller --buffer"
+    if result.reading and result.reading.slot_seconds:
+        advice += ", or a lower --rate"
+    warn(
+        f"no policy drops a packet with a buffer of {result.buffer} packets, so every policy here "
+        f"ties with OPT; {advice}"
+    )

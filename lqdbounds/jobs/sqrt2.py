@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from math import isqrt
 
@@ -68,7 +69,7 @@ def approach_to_sqrt2(
         parameters(size)
     for done, size in enumerate(sizes):
         progress(done / len(sizes), f"B={size}")
-        rows.append(measure(size, lambda: new_policy().policy))
+        rows.append(measure(size, lambda: new_policy().started()))
     return Approach(opponent, rows)
 
 
@@ -81,7 +82,7 @@ def parameters(buffer: int) -> tuple[int, int, int]:
     return a, h, p
 
 
-def measure(buffer: int, new_policy: Callable[[], Policy]) -> Sqrt2:
+def measure(buffer: int, started: Callable[[], AbstractContextManager[Policy]]) -> Sqrt2:
     """Compare OPT's optimum with LQD, with a policy against the adversary, and with any policy."""
     a, h, p = parameters(buffer)
     schedule = Schedule(buffer, [(1, 1, 1)], base=a)
@@ -93,9 +94,11 @@ def measure(buffer: int, new_policy: Callable[[], Policy]) -> Sqrt2:
         sent = run_for(2 * slots).sent - run_for(slots).sent
         return safe_ratio(opt * slots, sent) if sent else run_ratio(1, 0)
 
-    played = None
-    if buffer <= LARGEST_PLAYED:
-        played = steady_ratio(lambda n: play(schedule, new_policy(), n)[0])
+    def against_adversary(slots: int) -> Run:
+        with started() as policy:
+            return play(schedule, policy, slots)[0]
+
+    played = steady_ratio(against_adversary) if buffer <= LARGEST_PLAYED else None
     return Sqrt2(
         buffer,
         a,

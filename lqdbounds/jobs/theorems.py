@@ -65,7 +65,7 @@ class HarmonicApproach:
     longest: Schedule
 
 
-def harmonic(objectives: Iterable[Objective | str] = tuple(Objective)) -> Theorems:
+def theorems(objectives: Iterable[Objective | str] = tuple(Objective)) -> Theorems:
     """Both constants, the lower bound as q falls to 1, and a certificate of the last.
 
     Args:
@@ -76,6 +76,10 @@ def harmonic(objectives: Iterable[Objective | str] = tuple(Objective)) -> Theore
     claims = {name: lower for each in checked_objectives(objectives) for name in CLAIMS[each]}
     data = {"format": checker.HARMONIC, "claims": claims, "q": best.q, "n": best.n, "p": best.p}
     return Theorems(lower, RHO_TEXT, rows, Certificate(checker.check(data), data))
+
+
+harmonic = theorems
+"""The first name of `theorems`."""
 
 
 def _best_bound(q: str) -> HarmonicBound:

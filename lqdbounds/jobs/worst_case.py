@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from lqdbounds.core import limits
+from lqdbounds.core.ceiling import RHO_TEXT
 from lqdbounds.core.errors import CheckError, InputError
 from lqdbounds.core.progress import Progress, log, part, silent
 from lqdbounds.core.rounding import cut, run_ratio
@@ -21,6 +22,7 @@ from lqdbounds.jobs.inputs import Policies, named_policies, named_policy
 from lqdbounds.model.copies import Original, code_checksum
 from lqdbounds.model.policy import NamedPolicy, Policy
 from lqdbounds.model.trace import Trace
+from lqdbounds.proof import ratio_checker
 from lqdbounds.proof.ratio_checker import RatioProof
 from lqdbounds.searching import islands
 from lqdbounds.searching.budget import Budget
@@ -28,14 +30,19 @@ from lqdbounds.searching.feeds import Pattern
 from lqdbounds.searching.input_search import InputSearch
 from lqdbounds.searching.pool import InProcess, open_pool
 from lqdbounds.simulation import queues
-from lqdbounds.simulation.probe import Probe, Unsuited
+from lqdbounds.simulation.probe import Probe, Snapshot, Unsuited, one_packet
 from lqdbounds.simulation.slot_by_slot import SlotBySlot, sample_run
+from lqdbounds.simulation.totals import is_lqd
 
 DEFAULT_SECONDS = 60
 CLOSE, LONGEST_TRACE = 0.004, 10**6
 """A cycle is repeated until its trace comes this close to the ratio, or has so many packets."""
+SHOWN_SLOTS = 24
+"""A picture shows two laps of an input, or as many as fit in so many slots."""
 PROBED = 3000
 """Packets, at the start of a searched input, on which a policy is probed."""
+NO_MEMORY = "it has no memory"
+"""No probe can establish this of a policy in Python."""
 EVALUATION = 2e-3
 """Rough seconds for each input of a search."""
 
@@ -57,12 +64,16 @@ class WorstCase:
     sent: int
     trace: Trace = field(repr=False)
     run: SlotBySlot = field(repr=False)
-    """The start of the run, for a picture."""
+    """The part of the run that repeats, for a picture."""
     proof: RatioProof | None = None
     why_searched: str = ""
     doubt: str = ""
     evaluations: int = 0
     seconds: float = 0.0
+    assumes: str | None = None
+    """What a claim about the competitive ratio assumes of the policy's code, if anything."""
+    upper: str | None = None
+    """A proved upper bound on the competitive ratio on this switch, rounded up."""
 
     @property
     def exact(self) -> Fraction | None:
@@ -162,14 +173,19 @@ def _cases(
         raise InputError("name at least one policy and one switch")
     for done, ((ports, buffer), named) in enumerate(jobs):
         step = part(progress, done, len(jobs), named.label * (len(jobs) > 1))
-        subject = InputSearch(Original(named.policy), named.label, ports, buffer, seed)
+        named = named.with_clean_starts()
+        assert named.original
+        subject = InputSearch(named.original, named.call, ports, buffer, seed)
         try:
-            cases.append(_exact(named, subject, step))
+            case = _exact(named, subject, step)
         except Unsuited as reason:
             if len(jobs) == 1:
                 log.info(f"Searching, since {reason}.")
             found = _searched(named, subject, budget, path, options, step)
-            cases.append(replace(found, why_searched=str(reason)))
+            case = replace(found, why_searched=str(reason))
+        assumes = NO_MEMORY if subject.by_packet and case.repeatable else None
+        upper = RHO_TEXT if is_lqd(named.policy) else None
+        cases.append(replace(case, assumes=assumes, upper=upper))
     if all(case.proof for case in cases):
         unused("where the ratio is exact", **options)
     return cases
@@ -177,17 +193,24 @@ def _cases(
 
 def _exact(named: NamedPolicy, subject: InputSearch, progress: Progress) -> WorstCase:
     switch = subject.ports, subject.buffer
-    proof = exact_ratio(subject.original.fresh(), *switch, progress)
-    ratio, laps = inf if proof.ratio is None else cut(proof.ratio), 100
+    with named.started() as policy:
+        proof = exact_ratio(policy, *switch, progress)
+    ratio = inf if proof.ratio is None else cut(proof.ratio)
+    laps = 100
     while True:
-        opt, sent = subject.totals(trace := trace_of(proof, laps))
+        trace = trace_of(proof, laps)
+        opt, sent = subject.totals(trace)
+        with named.started() as policy:
+            expected = ratio_checker.sent_on(proof, one_packet(policy, *switch), laps)
+        if sent != expected and subject.by_packet:
+            raise Unsuited("the policy has memory: it answers otherwise when a cycle is repeated")
         error = 0 if proof.ratio is None else abs(run_ratio(opt, sent) / ratio - 1)
         if error <= CLOSE or trace.packets.sum() > LONGEST_TRACE:
             break
         laps = int(laps * min(1.2 * error / CLOSE, 10))
-    if error > 0.01:
+    if error > 0.01 or sent != expected:
         raise CheckError(f"the proved ratio is {proof.ratio}, but its input gives {opt}/{sent}")
-    run = _picture(named, subject, trace_of(proof, 2))
+    run = _picture(named, subject, trace, len(proof.lead), len(proof.cycle), laps)
     return WorstCase(named, *switch, ratio, opt, sent, trace, run, proof)
 
 
@@ -209,29 +232,44 @@ def _searched(
     progress(1, "measuring")
     *genes, laps = state.ranked[0].genes
     pattern = Pattern.of(*genes)
-    opt, sent = subject.totals(trace := pattern.trace(subject.ports, laps))
-    ratio, doubt = run_ratio(opt, sent), _doubt(subject, trace)
-    if not doubt and ratio != state.ranked[0].score:
-        doubt = "the policy gave two totals for the same input"
-    run = _picture(named, subject, pattern.trace(subject.ports, min(laps, 2)))
+    trace = pattern.trace(subject.ports, laps)
+    opt, sent = subject.totals(trace)
+    ratio = run_ratio(opt, sent)
+    doubt = _doubt(subject, trace, sent) if subject.by_packet else ""
+    run = _picture(named, subject, trace, 0, pattern.period, laps)
     found = WorstCase(named, subject.ports, subject.buffer, ratio, opt, sent, trace, run)
     return replace(found, doubt=doubt, evaluations=state.evaluations, seconds=state.seconds)
 
 
-def _doubt(subject: InputSearch, trace: Trace) -> str:
-    """Why the trace may give another ratio when it is repeated after the drain."""
-    if subject.by_packet:
-        before = trace.packets.cumsum() - trace.packets
-        rows = before < PROBED
-        packets = np.minimum(trace.packets[rows], PROBED - before[rows])
-        start = replace(trace, slot=trace.slot[rows], queue=trace.queue[rows], packets=packets)
-        try:
-            queues.run(probe := Probe(subject.original.fresh()), start, subject.buffer)
+def _doubt(subject: InputSearch, trace: Trace, sent: int) -> str:
+    """Why a policy in Python may give another ratio when the trace is repeated after the drain."""
+    before = trace.packets.cumsum() - trace.packets
+    rows = before < PROBED
+    packets = np.minimum(trace.packets[rows], PROBED - before[rows])
+    start = replace(trace, slot=trace.slot[rows], queue=trace.queue[rows], packets=packets)
+    try:
+        with subject.original.fresh() as policy:
+            probe = Probe(policy)
+            queues.run(probe, start, subject.buffer)
             probe.finish()
-        except Unsuited as reason:
-            return str(reason)
-    return ""
+        with subject.original.fresh() as policy:
+            snapshot = Snapshot(policy)
+            again = queues.policy_total(policy, trace, subject.buffer)
+            snapshot.check()
+    except Unsuited as reason:
+        return str(reason)
+    return "" if again == sent else "the policy gave two totals for the same input"
 
 
-def _picture(named: NamedPolicy, subject: InputSearch, trace: Trace) -> SlotBySlot:
-    return sample_run(trace, subject.buffer, {named.label: subject.original.fresh()})
+def _picture(
+    named: NamedPolicy, subject: InputSearch, trace: Trace, lead: int, period: int, laps: int
+) -> SlotBySlot:
+    """Laps from the middle of the run, which its start and its drain do not reach."""
+    if laps < 3:  # nothing repeats, so show it all
+        first = int(trace.slot[0])
+        stop = int(trace.slot[-1]) + subject.buffer
+    else:
+        shown = min(max(SHOWN_SLOTS // period, 2), laps // 2)
+        first = 1 + lead + (laps - shown) // 2 * period
+        stop = first + shown * period
+    return sample_run(trace, subject.buffer, {named.label: named}, first, stop)

@@ -1,10 +1,13 @@
 """What a policy sees and what it must answer."""
 
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 
 from lqdbounds.core.arrays import Ints
+from lqdbounds.model.copies import Original
 
 
 class _Fields(NamedTuple):
@@ -76,9 +79,39 @@ class NamedPolicy:
     name: str
     policy: Policy = field(repr=False)
     parameters: dict[str, Any] = field(default_factory=dict)
+    original: Original | None = field(default=None, repr=False, compare=False)
+    """Set for a policy that we have loaded. Each of its runs starts from the state it had then."""
+    title: str = ""
+    """What the policy calls itself, in its attribute `name`."""
+
+    @property
+    def call(self) -> str:
+        """The name with its parameters, such as `dynamic-thresholds(alpha=0.5)`."""
+        return self._with_parameters(self.name)
 
     @property
     def label(self) -> str:
-        """The name with its parameters, such as `dynamic-thresholds(alpha=0.5)`."""
+        """Like `call`, but with the policy's own name, if it has one."""
+        return self._with_parameters(self.title or self.name)
+
+    def with_clean_starts(self) -> Self:
+        """For a job of many runs, each of which must find the policy as it is now."""
+        return self if self.original else replace(self, original=Original(self.policy))
+
+    def started(self) -> AbstractContextManager[Policy]:
+        """The policy for one run. An object that the caller has handed us is run as it is."""
+        return self.original.fresh() if self.original else nullcontext(self.policy)
+
+    def _with_parameters(self, name: str) -> str:
         given = ", ".join(f"{key}={value!r}" for key, value in self.parameters.items())
-        return f"{self.name}({given})" if given else self.name
+        return f"{name}({given})" if given else name
+
+
+def title_of(policy: object) -> str:
+    name = getattr(policy, "name", "")
+    return name.strip() if isinstance(name, str) else ""
+
+
+def without_source(label: str) -> str:
+    """`Mine(cap=3)` for `folder/mine.py:Mine(cap=3)`."""
+    return re.sub(r"^(.*?\.py|[\w.]+):(?=\w)", "", label)

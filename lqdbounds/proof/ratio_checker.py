@@ -22,6 +22,10 @@ UNREACHED, LARGEST = -(2**63), 2**60
 """The potential of a state that never occurs, and a limit on others that rules out overflow."""
 
 
+class NotProved(CheckError):
+    """The proof does not hold for the answers that the policy gives."""
+
+
 @dataclass(frozen=True)
 class RatioProof:
     """That a policy's competitive ratio on one switch is `ratio`, or unbounded if that is None.
@@ -52,9 +56,17 @@ def check(proof: RatioProof, admit: Admit) -> None:
         _check_potential(proof, admit, proof.ratio)
 
 
+def sent_on(proof: RatioProof, admit: Admit, laps: int) -> int:
+    """What the policy sends on the lead, so many laps of the cycle, and the drain."""
+    empty = (0,) * proof.ports
+    state, on_lead, _ = _play(proof, admit, proof.lead, (empty, empty))
+    (held, _), on_cycle, _ = _play(proof, admit, proof.cycle, state)
+    return on_lead + laps * on_cycle + sum(held)
+
+
 def _require(condition: object, reason: str) -> None:
     if not condition:
-        raise CheckError(f"the ratio is not proved: {reason}")
+        raise NotProved(f"the ratio is not proved: {reason}")
 
 
 def _sent(sizes: Sizes) -> tuple[Sizes, int]:

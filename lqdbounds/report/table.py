@@ -46,6 +46,10 @@ class Table:
     fold: int = 0
     """In a terminal, a wide table is best cut before column `fold`. Each block repeats the first
     `keys` columns."""
+    lead: Sequence[str] = ()
+    """Lines that stand between the title and the columns in a terminal."""
+    brief: "Table | None" = None
+    """What a terminal shows in place of this table."""
 
     def with_facts(self, **facts: object) -> "Table":
         return replace(self, facts={**self.facts, **facts})
@@ -64,6 +68,8 @@ class Table:
 
     def text(self) -> str:
         """For a terminal of 80 columns. Columns that do not fit go on in a block below."""
+        if self.brief is not None:
+            return self.brief.text()
         first, blocks = list(self.columns[: self.keys]), []
         shown, folding = list(first), _width(self._narrow(self.columns)) > WIDTH
         for index, column in enumerate(self.columns[self.keys :], self.keys):
@@ -75,13 +81,16 @@ class Table:
                 shown = list(first)
             shown.append(column)
         notes = "\n".join(map(wrapped, self.notes))
-        return "\n\n".join([wrapped(self.title), *blocks, self._narrow(shown), notes]).rstrip()
+        heading = "\n".join([wrapped(self.title), *self.lead])
+        return "\n\n".join([heading, *blocks, self._narrow(shown), notes]).rstrip()
 
     def _narrow(self, columns: Sequence[Column]) -> str:
-        """Long words are wrapped, and headings too if the table needs it. Numbers never are."""
+        """Long texts are wrapped between words, and headings too if the table needs it."""
 
         def folded(text: str) -> str:
-            return textwrap.fill(escape.plain(text), WIDEST_TEXT, break_on_hyphens=False)
+            return textwrap.fill(
+                escape.plain(text), WIDEST_TEXT, break_long_words=False, break_on_hyphens=False
+            )
 
         grid = self._grid("simple", folded, columns)
         if _width(grid) > WIDTH:

@@ -48,7 +48,8 @@ class InputSearch:
 
     @cached_property
     def by_packet(self) -> bool:
-        return rule_of(self.original.fresh(), self.ports, self.buffer) is None
+        with self.original.fresh() as policy:
+            return rule_of(policy, self.ports, self.buffer) is None
 
     def improve(
         self, index: int, island: Island, best: Island, seconds: float, rng: np.random.Generator
@@ -87,9 +88,10 @@ class InputSearch:
 
     def totals(self, trace: Trace) -> tuple[int, int]:
         """What OPT and a fresh copy of the policy send."""
-        policy = self.original.fresh()
-        opt, sent = (int(queues.run(who, trace, self.buffer).sent.sum()) for who in (None, policy))
-        check_if_lqd(policy, opt, sent)
+        opt = int(queues.run(None, trace, self.buffer).sent.sum())
+        with self.original.fresh() as policy:
+            sent = queues.policy_total(policy, trace, self.buffer)
+            check_if_lqd(policy, opt, sent)
         return opt, sent
 
     def _seconds(self, pattern: Pattern) -> float:

@@ -99,7 +99,7 @@ def advance(
         best, *_, worst = state.ranked
         if state.rounds % PATIENCE == PATIENCE - 1:
             worst.idle = PATIENCE
-        progress(spent, f"best so far {best.score:.6f}")
+        progress(spent, f"best so far {best.score:.6f}" if best.score else "starting")
         starts = [e if e is best or e.idle < PATIENCE else Island() for e in state.islands]
         left = ((budget.seconds or ENDLESS) - state.seconds) * min(pool.size / ISLANDS, 1)
         task = partial(_improve, explorer, best, left, [settings["seed"], state.rounds])

@@ -49,14 +49,32 @@ for _name in [*f"{USES} {OPERATORS}".split(), *(f"r{name}" for name in OPERATORS
     setattr(_Slot, f"__{_name}__", _Slot._use)
 
 
+class Snapshot:
+    """The state of a policy and of the global random generators, as far as we can see it."""
+
+    def __init__(self, policy: Policy) -> None:
+        self.policy = policy
+        pickled(policy)  # the first pickling can itself leave marks
+        self.state = pickled(policy)
+        self.generators = _generators()
+
+    def check(self) -> None:
+        """Raise Unsuited if that state has changed."""
+        if _generators() != self.generators:
+            raise Unsuited("the policy draws random numbers")
+        if self.state is None:
+            raise Unsuited("the policy holds something that cannot be checked for memory")
+        if pickled(self.policy) != self.state:
+            raise Unsuited("the policy has memory or a random generator: running changes its state")
+
+
 class Probe:
     """Asks a policy about single packets, and raises Unsuited at the first sign of more."""
 
     def __init__(self, policy: Policy) -> None:
         self.policy, self.push_out = policy, policy.push_out
         self.answers: list[tuple[View, Ints]] = []
-        pickled(policy)  # the first pickling can itself leave marks
-        self.state, self.generators = pickled(policy), _generators()
+        self.check_unchanged = Snapshot(policy).check
 
     def keep(self, view: View) -> Ints:
         """Ask under watch, and then without the slot."""
@@ -91,14 +109,6 @@ class Probe:
             return decide(self.policy, view), seen
         finally:
             sys.setprofile(before)
-
-    def check_unchanged(self) -> None:
-        if _generators() != self.generators:
-            raise Unsuited("the policy draws random numbers")
-        if self.state is None:
-            raise Unsuited("the policy holds something that cannot be checked for memory")
-        if pickled(self.policy) != self.state:
-            raise Unsuited("the policy has memory or a random generator: running changes its state")
 
     def finish(self) -> None:
         """Ask everything again, which shows memory that is kept out of sight."""

@@ -1,6 +1,7 @@
 """Every queue's size in every slot of a small run, for pictures."""
 
 from dataclasses import dataclass, replace
+from math import ceil
 
 import numpy as np
 
@@ -8,9 +9,10 @@ from lqdbounds.core import limits
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.errors import InputError
 from lqdbounds.core.warn import warn
-from lqdbounds.model.policy import Policy
+from lqdbounds.model.policy import NamedPolicy, Policy
 from lqdbounds.model.trace import Trace
 from lqdbounds.simulation import queues
+from lqdbounds.simulation.queue_kernels import Notes
 from lqdbounds.simulation.totals import check_if_lqd
 
 OPT = "OPT"
@@ -33,7 +35,7 @@ class SlotBySlot:
     ports: int
 
 
-def record_run(trace: Trace, buffer: int, policies: dict[str, Policy]) -> SlotBySlot:
+def record_run(trace: Trace, buffer: int, policies: dict[str, NamedPolicy]) -> SlotBySlot:
     """Run each policy and LateQD. A long run loses some of its slots without arrivals."""
     if not len(trace):
         raise InputError("the trace has no packets to draw")
@@ -61,39 +63,64 @@ def record_run(trace: Trace, buffer: int, policies: dict[str, Policy]) -> SlotBy
     )
 
 
-def sample_run(trace: Trace, buffer: int, policies: dict[str, Policy]) -> SlotBySlot:
-    """Like `record_run`, at evenly spaced slots. A column of `arrivals` sums those up to the next.
+def sample_run(
+    trace: Trace, buffer: int, policies: dict[str, NamedPolicy], first: int, stop: int
+) -> SlotBySlot:
+    """The slots from `first` up to `stop`, or evenly spaced ones among them.
 
-    Of a very long trace, only the start is run.
+    A column of `arrivals` sums those up to the next. `totals` are what is sent in the stretch.
+    Of a very long trace only the start is run, and its last slots stand in for the stretch.
     """
-    rows = slice(np.append(trace.slot_starts(), len(trace))[: CELLS // len(trace.labels)][-1])
+    starts = trace.slot_starts()
+    recorded = CELLS // len(trace.labels)
+    if np.searchsorted(trace.slot[starts], stop) > recorded:
+        earlier = stop - int(trace.slot[starts[recorded]])
+        first = max(first - earlier, int(trace.slot[0]))
+        stop -= earlier
+    rows = slice(np.searchsorted(trace.slot, stop))
     trace = replace(
         trace, slot=trace.slot[rows], queue=trace.queue[rows], packets=trace.packets[rows]
     )
-    kept, totals = _sizes(trace, buffer, policies)
+    kept, _ = _sizes(trace, buffer, policies)
     fed = trace.slot[trace.slot_starts()]
-    stop = int(fed[-1]) + max(1, *(int(sizes[:, -1].max()) for sizes in kept.values()))
-    slots = np.arange(fed[0], stop, -((fed[0] - stop) // SAMPLES))
-    last = fed.searchsorted(slots, "right") - 1
-    shown = {
-        name: np.maximum(sizes[:, last] - (slots - fed[last]), 0) for name, sizes in kept.items()
-    }
+
+    step = ceil((stop - first) / SAMPLES)
+    slots = np.arange(first, stop, step)
+    last_fed = fed.searchsorted(slots, "right") - 1
+    shown = {}
+    totals = {}
+    # What each slot with arrivals leaves is sent until the next, so count the part in the stretch.
+    since = np.maximum(first - fed, 0)
+    until = np.diff(fed, append=stop)
+    for name, sizes in kept.items():
+        shown[name] = np.maximum(sizes[:, last_fed] - (slots - fed[last_fed]), 0) * (last_fed >= 0)
+        totals[name] = int(np.maximum(np.minimum(sizes, until) - since, 0).sum())
+
     arrivals = np.zeros((len(trace.labels), len(slots)), np.int64)
-    np.add.at(arrivals, (trace.queue, slots.searchsorted(trace.slot, "right") - 1), trace.packets)
-    labels, left_out = list(map(str, trace.labels)), stop - int(fed[0]) - len(slots)
+    inside = trace.slot >= first
+    columns = (trace.slot[inside] - first) // step
+    np.add.at(arrivals, (trace.queue[inside], columns), trace.packets[inside])
+    labels = list(map(str, trace.labels))
+    left_out = stop - first - len(slots)
     return SlotBySlot(
         labels, slots.tolist(), buffer, arrivals, shown, totals, left_out, trace.ports
     )
 
 
 def _sizes(
-    trace: Trace, buffer: int, policies: dict[str, Policy]
+    trace: Trace, buffer: int, policies: dict[str, NamedPolicy]
 ) -> tuple[dict[str, Ints], dict[str, int]]:
     """For each policy and OPT: the sizes, by queue and slot with arrivals, and the total."""
-    kept, totals = {}, {}
-    for name, policy in (*policies.items(), (OPT, None)):
-        notes = queues.run(policy, trace, buffer, queues.blank_notes(trace, sizes=True))
-        kept[name], totals[name] = notes.sizes.T, int(notes.sent.sum())
+
+    def notes_of(policy: Policy | None) -> Notes:
+        return queues.run(policy, trace, buffer, queues.blank_notes(trace, sizes=True))
+
+    runs = {}
     for name, each in policies.items():
-        check_if_lqd(each, totals[OPT], totals[name])
-    return kept, totals
+        with each.started() as policy:
+            runs[name] = notes_of(policy)
+    runs[OPT] = notes_of(None)
+    totals = {name: int(notes.sent.sum()) for name, notes in runs.items()}
+    for name, each in policies.items():
+        check_if_lqd(each.policy, totals[OPT], totals[name])
+    return {name: notes.sizes.T for name, notes in runs.items()}, totals

@@ -31,7 +31,12 @@ def measured(opt: int, lqd: int | float, ties: Ties) -> Totals:
     return Totals(opt, lqd, ties)
 
 
+def is_lqd(policy: Policy) -> bool:
+    """Whether this is the shipped LQD, unchanged."""
+    return type(policy) is LQD and rule_of(policy, 1, 1) is not None
+
+
 def check_if_lqd(policy: Policy, opt: int, sent: int) -> None:
     """Apply LQD's upper bound, if `policy` is the shipped LQD."""
-    if type(policy) is LQD and rule_of(policy, 1, 1):
+    if is_lqd(policy):
         check_ceiling(opt, sent)

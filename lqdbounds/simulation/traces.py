@@ -13,7 +13,7 @@ from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import InputError
 from lqdbounds.core.progress import Progress, part, silent
 from lqdbounds.core.threads import together, watched
-from lqdbounds.model.policy import Policy
+from lqdbounds.model.policy import NamedPolicy, Policy
 from lqdbounds.model.shipped import LQD, rule_of
 from lqdbounds.model.trace import Trace
 from lqdbounds.simulation import late_qd_kernels, lqd_kernels, queues
@@ -56,7 +56,7 @@ def goes_by_queue(trace: Trace, buffer: int) -> bool:
 
 
 def side_by_side(
-    trace: Trace, buffer: int, ties: Ties, policies: Mapping[str, Policy], progress: Progress
+    trace: Trace, buffer: int, ties: Ties, policies: Mapping[str, NamedPolicy], progress: Progress
 ) -> tuple[Totals, Details]:
     """Run the compiled policies in threads, and then those that are written in Python."""
     first, last = (int(trace.slot[end]) for end in (0, -1)) if len(trace) else (0, 0)
@@ -74,15 +74,20 @@ def side_by_side(
         jobs[1] = lqd_label(ties), partial(noted, LQD(ties), merged)
     if {OPT, lqd_label(ties)} & policies.keys():
         raise InputError(f"the labels {OPT} and `{lqd_label(ties)}` are taken; choose another")
-    slow = [name for name, each in policies.items() if not rule_of(each, trace.ports, buffer)]
+    slow = [
+        name for name, each in policies.items() if not rule_of(each.policy, trace.ports, buffer)
+    ]
     jobs += [
-        (name, partial(noted, each, trace)) for name, each in policies.items() if name not in slow
+        (name, partial(noted, each.policy, trace))
+        for name, each in policies.items()
+        if name not in slow
     ]
     steps = len(slow) + 1
     done = together([job for _, job in jobs], part(progress, 0, steps, ""))
     runs = {name: run for (name, _), run in zip(jobs, done, strict=True)}
     for step, name in enumerate(slow, 1):
-        runs[name] = noted(policies[name], trace, part(progress, step, steps, name))
+        with policies[name].started() as policy:
+            runs[name] = noted(policy, trace, part(progress, step, steps, name))
 
     opt, lqd = (int(run.sent.sum()) if isinstance(run, Notes) else run for run in done[:2])
     names = [name for name in (OPT, lqd_label(ties), *policies) if isinstance(runs[name], Notes)]

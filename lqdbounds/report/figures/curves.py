@@ -34,15 +34,17 @@ MOST_POINTS = 2000
 WIDE_RANGE = 100
 """A schedule whose most live queues are this many times their median gets logarithmic axes."""
 MOST_MARKERS = 30
+STORED_POINTS = 60
+"""Of a long period: at even steps, and as many again towards each end."""
 
 
 def sweep_plot(sweep: Sweep) -> Plot:
-    """A panel for each k, since the curves of large k would cover one another."""
+    """A panel for each k, with its own scale: a common one would flatten every peak."""
     best, by_lp = sweep.best, sweep.method is Method.LP
     columns = len(best) if len(best) <= 3 else 2 if len(best) == 4 else 3
     rows = -(-len(best) // columns)
     with drawing(min(2.1 * rows + 1.1, TALLEST)) as plot:
-        grid = plot.figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat
+        grid = plot.figure.subplots(rows, columns, sharex=True, squeeze=False).flat
         for axes, top in zip(grid, best, strict=False):
             curve = [(point.load, point.ratio) for point in sweep.points if point.k == top.k]
             axes.plot(*zip(*curve, strict=True), **line_of("lqd"))
@@ -88,8 +90,18 @@ def dying_plot(counts: DyingQueues) -> Plot:
         whole_ticks(panels[1].xaxis)
         plot.figure.legend(loc="outside lower center", ncols=3)
         columns = np.column_stack([slot, *(getattr(counts, key) for key in keys)])
-        plot.data(["slot", *keys], columns.tolist())
+        plot.data(["slot", *keys], columns[_telling_slots(counts.k, len(slot))].tolist())
     return plot
+
+
+def _telling_slots(period: int, slots: int) -> Ints:
+    """All slots of a short run. Else a few hundred of each period, most near its steep ends."""
+    if slots <= MOST_POINTS:
+        return np.arange(slots)
+    steps = np.rint(np.geomspace(1, period, STORED_POINTS)).astype(np.int64)
+    even = np.linspace(0, period - 1, STORED_POINTS).astype(np.int64)
+    within = np.unique(np.concatenate([steps - 1, even, period - steps]))
+    return np.concatenate([start + within for start in range(0, slots, period)])
 
 
 def solution_plot(bounds: Bounds) -> Plot:

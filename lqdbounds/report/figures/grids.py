@@ -18,6 +18,7 @@ from lqdbounds.report.figures.page import (
     drawing,
     line_of,
     literal,
+    policy_text,
     switch_text,
 )
 
@@ -66,7 +67,7 @@ class Grids:
     def policy(self, axes: Axes, name: str) -> None:
         sizes = self.run.sizes[name]
         self._draw(axes, sizes, sizes - 1, line_of(name)["color"])
-        axes.set_title(f"{literal(name)} sends {self.run.totals[name]:,} packets")
+        axes.set_title(f"{policy_text(name)} sends {self.run.totals[name]:,} packets")
 
     def slot_ticks(self, axes: Axes) -> None:
         slots = self.run.slots

@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from lqdbounds.core.choices import FigureFormat
 from lqdbounds.files.names import figure_paths
+from lqdbounds.model.policy import without_source
 from lqdbounds.report.escape import plain
 from lqdbounds.report.table import csv_text
 
@@ -39,7 +40,8 @@ POLICY_LINES: dict[str, dict[str, Any]] = {
     "harmonic": {"color": "#6A3D9A", "linestyle": (0, (2, 2))},
 }
 """Colours for colour-blind readers, each with its own dashes for grey print."""
-OTHER_COLOURS = ("#8C564B", "#7F7F00", "#444444", "#882255", "#117777")
+OTHER_COLOURS = ("#8C564B", "#7F7F00", "#000000", "#882255", "#999999")
+"""For a user's policies. None is blue, which is OPT's."""
 NEUTRAL = "#333333"
 """For what belongs to no policy."""
 
@@ -48,7 +50,12 @@ def line_of(policy: str) -> dict[str, Any]:
     """The same colour and dashes for a policy in every figure, however its label goes on."""
     word = policy.lower().replace("-", "").partition("(")[0].partition(",")[0].strip()
     other = OTHER_COLOURS[zlib.crc32(word.encode(errors="replace")) % len(OTHER_COLOURS)]
-    return dict(POLICY_LINES.get(word, {"color": other, "linestyle": "-"}))
+    return dict(POLICY_LINES.get(word, {"color": other, "linestyle": (0, (4, 1))}))
+
+
+def policy_text(label: str, longest: int = 60) -> str:
+    """A policy's label for a title or a legend."""
+    return literal(without_source(label), longest)
 
 
 def literal(text: str, longest: int = 60) -> str:

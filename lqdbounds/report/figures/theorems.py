@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from lqdbounds.core.errors import InputError
-from lqdbounds.core.published import LOWER_BOUNDS, TWO_PORTS
+from lqdbounds.core.published import LQD_LOWER, TWO_PORTS_LOWER
 from lqdbounds.report.figures.grids import LONGEST_LABEL, Grids
 from lqdbounds.report.figures.page import (
     NEUTRAL,
@@ -113,27 +113,22 @@ def ports_plot(result: Records) -> Plot:
     """The certified bounds against the number of ports, between the figures for all switches."""
     if not result.by_ports:
         raise InputError("these records have no figure: each certificate must name its ports")
+    upper = result.theorems.upper
+    lower = result.theorems.lower
     levels = {
-        f"upper bound for LQD, {result.theorems.upper}": float(result.theorems.upper),
-        f"lower bound over all switches, {result.theorems.lower}": float(result.theorems.lower),
-        f"published for LQD over all switches, {LOWER_BOUNDS['lqd']}": float(LOWER_BOUNDS["lqd"]),
-        f"published for 2 ports, {TWO_PORTS}": float(Fraction(TWO_PORTS)),
+        f"{upper}\nour upper bound for LQD": upper,
+        f"{lower}\nour lower bound,\nover all switches": lower,
+        f"{LQD_LOWER.figure}\npublished for LQD,\nover all switches": LQD_LOWER.figure,
+        f"{TWO_PORTS_LOWER.figure}\npublished for\ndeterministic policies": TWO_PORTS_LOWER.figure,
     }
     ports = [schedule.ports or 0 for schedule, _ in result.by_ports]
     with drawing(4.2) as plot:
         axes = plot.figure.subplots()
-        for name, level in levels.items():
+        for name, figure in levels.items():
+            level = float(Fraction(figure))
             axes.axhline(level, color=NEUTRAL, linewidth=0.8, linestyle=":")
-            side, x = ("right", 0.99) if level < 1.5 else ("left", 0.01)
-            axes.text(
-                x,
-                level + 0.002,
-                name,
-                transform=axes.get_yaxis_transform(),
-                ha=side,
-                va="bottom",
-                size=8,
-            )
+            # In the margin, where no curve can run through it.
+            axes.text(1.02, level, name, transform=axes.get_yaxis_transform(), va="center", size=8)
         online, lqd = (
             [float(record.claims.get(name, "nan")) for _, record in result.by_ports]
             for name in ("online", "lqd_any_ties")

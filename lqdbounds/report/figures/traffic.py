@@ -15,7 +15,7 @@ from lqdbounds.report.figures.page import (
     Plot,
     drawing,
     line_of,
-    literal,
+    policy_text,
     switch_text,
     whole_ticks,
 )
@@ -43,7 +43,7 @@ def occupancy_plot(result: Comparison) -> Plot:
                 peaks, x, fill=True, facecolor=(colour, 0.3), edgecolor=colour, linewidth=0.8
             )
             axes.axhline(result.buffer, color=NEUTRAL, linewidth=0.8, linestyle=":")
-            axes.set_title(literal(name), loc="left", size=9)
+            axes.set_title(policy_text(name), loc="left", size=9)
             axes.set(ylim=(0, 1.08 * result.buffer), xlim=(x[0], x[-1]))
             whole_ticks(axes.xaxis, axes.yaxis)
         seconds = result.reading and result.reading.slot_seconds
@@ -73,7 +73,7 @@ def loss_plot(result: LossCurve) -> Plot:
             axes.plot(
                 x,
                 y,
-                label=literal(label, 32),
+                label=policy_text(label, 32),
                 marker=marker,
                 mfc="none",
                 clip_on=False,

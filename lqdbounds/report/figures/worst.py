@@ -14,7 +14,7 @@ from lqdbounds.report.figures.page import (
     Plot,
     drawing,
     line_of,
-    literal,
+    policy_text,
     switch_text,
     whole_ticks,
 )
@@ -22,7 +22,15 @@ from lqdbounds.report.figures.page import (
 if TYPE_CHECKING:
     from lqdbounds.jobs.worst_case import WorstCase
 
-TITLE = "The start of the worst input found, and its drain"
+
+def _title(result: WorstCase) -> str:
+    """The totals in the panels are of the slots shown, so the title says how they relate."""
+    sent, opt = result.run.totals.values()
+    here = f"{opt / sent:.3f}" if sent else "∞"
+    whole = (
+        f"exactly {result.exact}" if result.exact and not result.assumes else f"{result.ratio:.3f}"
+    )
+    return f"A stretch of the worst input found. OPT / policy is {here} here, and {whole} in all"
 
 
 def worst_plot(result: WorstCase) -> Plot:
@@ -30,11 +38,11 @@ def worst_plot(result: WorstCase) -> Plot:
     run = result.run
     if not run.left_out and max(run.arrivals.shape) <= PICTURE_SIDE:
         plot = run_plot(run)
-        plot.figure.suptitle(TITLE, size=10)
+        plot.figure.suptitle(_title(result), size=10)
         return plot
     panels = [(f"Packets arriving, {switch_text(run.buffer, run.ports)}", run.arrivals, NEUTRAL)]
     panels += [
-        (f"{literal(name)} sends {run.totals[name]:,} packets", sizes, line_of(name)["color"])
+        (f"{policy_text(name)} sends {run.totals[name]:,} packets", sizes, line_of(name)["color"])
         for name, sizes in run.sizes.items()
     ]
     step = run.slots[1] - run.slots[0] if len(run.slots) > 1 else 1
@@ -57,6 +65,6 @@ def worst_plot(result: WorstCase) -> Plot:
             axes.set(title=title, ylabel="port", ylim=(edges[1][-1], 0.5))
             whole_ticks(axes.yaxis)
         axes.set_xlabel("slot")
-        plot.figure.suptitle(TITLE, size=10)
+        plot.figure.suptitle(_title(result), size=10)
         add_run_data(plot, run)
     return plot

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from lqdbounds.core.choices import Convention
@@ -31,11 +31,61 @@ NOTES = {
     Convention.PRINTED: "printed: the paper's theorem read literally. It is not a bound: it "
     "charges each dead queue one packet too many.",
 }
+HEADINGS = {
+    Convention.PUBLISHED: "The paper's figures, by our reconstruction (they are not bounds):",
+    Convention.PRINTED: "The paper's theorem, read literally (these are not bounds):",
+}
+BELOW_ONE = "A bound below 1 says nothing, since every ratio is at least 1."
+UNSETTLED = (
+    "The simulation has not settled: much of what it accepted is still in the buffer at its end, "
+    "so it tests the LP only weakly. Raise --cycles."
+)
 
 
 def analysis_table(result: Analysis, title: str) -> Table:
-    claims = result.certificate.claims if result.certificate else {}
-    return _table(title, result.bounds, result.check, claims)
+    claims = result.certificate.claims if result.certificate else result.claims
+    full = _table(title, result.bounds, result.check, claims)
+    return replace(full, brief=_brief(title, result, claims, full))
+
+
+def _brief(name: str, result: Analysis, claims: Mapping[str, str], full: Table) -> Table:
+    """The answer first, then the packets behind it. The files have the rest."""
+    schedule = result.sound.schedule
+    lead = []
+    for bounds in result.bounds:
+        if bounds.convention is not Convention.SOUND:
+            lead += [
+                HEADINGS[bounds.convention],
+                _answer(bounds.lqd_ratio, "for LQD"),
+                _answer(bounds.online_ratio, "for online policies"),
+            ]
+    sound = _row(result.sound, claims)
+    backing = "certified by the exact checker" if claims else "by LP (--certificate proves them)"
+    any_ties = f"any ties: {sound['lqd_any_ties_ratio']:{RATIO}}"
+    lead += [
+        f"Lower bounds to cite, {backing}:",
+        _answer(sound["lqd_ratio"], f"for LQD with {_ties(result.sound)} ties ({any_ties})"),
+        _answer(sound["online_ratio"], "for every online policy"),
+    ]
+    notes = [f"Solved by {_methods(result.bounds)}; simulated for {result.check.cycles} periods."]
+    notes += [note for note in full.notes if note in (UNSETTLED, BELOW_ONE)]
+    columns = [Column("figures", "packets per period"), *RATES, RATIOS[0]]
+    title = titled(name, f"competitive ratios for {schedule.switch}")
+    return Table(title, columns, full.rows, notes, lead=lead)
+
+
+def _answer(ratio: float, words: str) -> str:
+    return f"  {ratio:{RATIO}} {words}"
+
+
+def _ties(bounds: Bounds) -> str:
+    """The rules that the claim `lqd` covers."""
+    return "fractional" if bounds.schedule.ports else "oldest or fractional"
+
+
+def _methods(solved: Sequence[Bounds]) -> str:
+    methods = dict.fromkeys(method for bounds in solved for method in bounds.method.split("+"))
+    return " and ".join(methods).replace("direct", "the direct method")
 
 
 def bounds_table(result: Bounds, title: str) -> Table:
@@ -53,7 +103,7 @@ def _table(
     rows = [_row(bounds, claims) for bounds in solved]
     notes = [NOTES.get(bounds.convention) or _sound_note(bounds) for bounds in solved]
     if any(row[ratio.key] and row[ratio.key] < 1 for row in rows for ratio in RATIOS):
-        notes.append("A bound below 1 says nothing, since every ratio is at least 1.")
+        notes.append(BELOW_ONE)
     facts: dict[str, Any] = {"name": name, "buffer": schedule.buffer, "period": schedule.period}
     facts["ports"] = schedule.ports
     facts["rows"], simulated = rows, []
@@ -61,9 +111,8 @@ def _table(
         simulated = [{"figures": f"simulated, {run.ties}", **asdict(run)} for run in check.runs]
         facts |= {"cycles": check.cycles, "simulation": simulated}
         notes += _simulation_notes(check)
-    methods = " and ".join(dict.fromkeys("+".join(b.method for b in solved).split("+")))
     notes.append(
-        f"Solved by {methods.replace('direct', 'the direct method')}; the largest relative gap "
+        f"Solved by {_methods(solved)}; the largest relative gap "
         f"between a feasible point and its dual bound is {max(b.gap for b in solved):.1e}."
     )
     columns = [Column("figures", "figures"), *RATES, *RATIOS, Column("certified", "certified")]
@@ -88,10 +137,7 @@ def _simulation_notes(check: CrossCheck) -> list[str]:
         f"LQD by {lqd}."
     ]
     if not all(run.settled for run in check.runs):
-        notes.append(
-            "The simulation has not settled: much of what it accepted is still in the buffer at "
-            "its end, so it tests the LP only weakly. Raise --cycles."
-        )
+        notes.append(UNSETTLED)
     return notes
 
 

@@ -6,8 +6,8 @@ from dataclasses import asdict
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from lqdbounds.core import published
 from lqdbounds.core.choices import Ties
-from lqdbounds.core.published import LOWER_BOUNDS, LQD_UPPER_BOUND, TWO_PORTS
 from lqdbounds.core.rounding import cut
 from lqdbounds.report.table import RATIO, Column, Table, titled
 
@@ -43,7 +43,8 @@ def records_table(result: Records, title: str) -> Table:
         {
             "certificate": record.name,
             "claim": name,
-            "published": float(LOWER_BOUNDS[name]),
+            "published": float(published.lower_bound_beside(name).figure),
+            "published_for": published.lower_bound_beside(name).holds_for,
             "certified": cut(Fraction(claim)),
             "cycles": record.cycles,
             **dict.fromkeys(map(str, Ties)),
@@ -56,8 +57,9 @@ def records_table(result: Records, title: str) -> Table:
         for name, claim in record.claims.items()
     ]
     columns = [
-        Column(key, key, RATIO) for key in ("certificate", "claim", "published", "certified")
+        Column(key, key, RATIO) for key in ("certificate", "claim", "certified", "published")
     ]
+    columns += [Column("published_for", "which is for")]
     columns += [Column("buffer", "B"), Column("ports", "N"), Column("cycles", "cycles")]
     return Table(
         "Certified lower bounds on the competitive ratio",
@@ -65,7 +67,8 @@ def records_table(result: Records, title: str) -> Table:
         rows,
         [
             CLAIMS,
-            "published: the best figure that we know of (arXiv 1907.04399), over all switches. "
+            "published: the best figures that we know of, over all switches: "
+            f"{published.LQD_LOWER}, and {published.ONLINE_LOWER}.",
             "certified: accepted by the exact checker for the buffer B or, where that is blank, as "
             "a supremum over all switches; not peer-reviewed. A blank N means as many ports as "
             "the schedule needs.",
@@ -93,8 +96,8 @@ def _ports_table(result: Records) -> Table:
             "online: every online policy. lqd_any_ties: LQD with any rule for ties. lqd: LQD with "
             "fractional ties. Each is accepted by the exact checker; none is peer-reviewed.",
             "simulated: OPT over fractional LQD on a finite run, rounded. It is not a bound.",
-            f"Published, for comparison: {TWO_PORTS} for every online policy from 2 ports on, as B "
-            f"grows, and {LOWER_BOUNDS['lqd']} for LQD over all switches. Our two theorems put the "
+            f"Published, for comparison: {published.TWO_PORTS_LOWER}; and over all switches, "
+            f"{published.LQD_LOWER}. Our two theorems put the "
             f"supremum over all switches between {result.theorems.lower} and "
             f"{result.theorems.upper}.",
         ],
@@ -116,8 +119,8 @@ def theorems_table(result: Theorems, title: str) -> Table:
             "Coq has checked the upper bound, and the lower one for online policies with whole "
             "packets; ties that see the future rest on the written proof.",
             "Neither is peer-reviewed. The best published figures that we know of are "
-            f"{LOWER_BOUNDS['online']} (every online policy) and {LOWER_BOUNDS['lqd']} (LQD) from "
-            f"below, and {LQD_UPPER_BOUND} from above.",
+            f"{published.ONLINE_LOWER} and {published.LQD_LOWER} from below, and "
+            f"{published.LQD_UPPER} from above.",
         ],
         {"lower": result.lower, "upper": result.upper},
     )

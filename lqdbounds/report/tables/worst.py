@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import isinf
 from typing import TYPE_CHECKING, Any
 
+from lqdbounds.core import published
 from lqdbounds.core.numbers import switch_words
-from lqdbounds.core.published import POLICY_SOURCES, policy_bound
 from lqdbounds.report.table import RATIO, Column, Table
 
 if TYPE_CHECKING:
@@ -17,9 +18,10 @@ MODEL = (
     "then every non-empty queue sends one."
 )
 ASSUMED = (
-    "This assumes that the policy decides from the queue sizes alone. The shipped policies do; "
-    "others are probed for memory, chance and use of the slot."
+    "No memory means that the policy decides from the queue sizes alone. Our probes saw nothing "
+    "else, but no probe can rule it out."
 )
+UPPER = "upper: e/(e−1), rounded up, by our proof for LQD; checked in Coq, and not peer-reviewed."
 COLUMNS = [Column("label", "policy"), Column("ratio", "ratio", RATIO), Column("kind", "which is")]
 
 
@@ -29,48 +31,91 @@ def worst_table(result: WorstCase, title: str) -> Table:
         notes = [
             f"A lower bound from a search of {result.evaluations} inputs in {result.seconds:.0f} "
             f"s, since {result.why_searched}. It is the ratio of one run against the true OPT.",
-            f"The input can be repeated for ever with this ratio, after each drain. {ASSUMED}"
+            "The input can be repeated for ever with this ratio, after each drain."
             if result.repeatable
             else f"The input is not known to repeat with this ratio, since {result.doubt}. So this "
             "bounds the worst finite run, and not the competitive ratio, which allows a constant.",
         ]
     elif result.exact is None:
-        notes = [f"On a checked cycle of arrivals, OPT sends and the policy never does. {ASSUMED}"]
+        notes = ["On a checked cycle of arrivals, OPT sends and the policy never does."]
     else:
         notes = [
             "The competitive ratio, proved from below by a cycle of arrivals and from above by a "
-            f"potential, both checked in exact arithmetic. {ASSUMED}"
+            "potential, both checked in exact arithmetic."
         ]
     return Table(
         f"The worst case for {switch_words(result.buffer, result.ports)}",
-        [*COLUMNS, Column("opt", "OPT on the trace"), Column("sent", "policy on the trace")],
+        [
+            *COLUMNS,
+            *_upper_column([result]),
+            Column("opt", "OPT on the trace"),
+            Column("sent", "policy on the trace"),
+        ],
         [row],
-        [*notes, MODEL],
+        [*notes, *_notes([result])],
         row | {key: getattr(result, key) for key in ("why_searched", "evaluations", "seconds")},
     )
 
 
 def worst_cases_table(result: WorstCases, title: str) -> Table:
-    rows = [
-        _row(case) | {"published": policy_bound(case.policy.label, case.ports, case.buffer)}
-        for case in result.cases
-    ]
+    rows = []
+    sources = {}
+    for case in result.cases:
+        bound = ""
+        if case.upper:  # of the shipped policies, only LQD has a published bound that holds here
+            bound, source = published.lqd_bound(case.ports, case.buffer)
+            sources[source] = str(source)
+        rows.append(_row(case) | {"published": bound})
+    cited = [f"published: {'; '.join(sources.values())}."] if sources else []
+    if any(case.policy.name == "harmonic" for case in result.cases):
+        cited.append(f"{published.HARMONIC_UPPER} is not shown: with whole packets it can fail.")
     return Table(
         "The worst case of each policy, on switches of N ports and a buffer of B packets",
-        [Column("ports", "N"), Column("buffer", "B"), *COLUMNS, Column("published", "published")],
+        [
+            Column("ports", "N"),
+            Column("buffer", "B"),
+            *COLUMNS,
+            *_upper_column(result.cases),
+            Column("published", "published"),
+        ],
         rows,
         [
             "An exact ratio is proved by a cycle and a potential, in exact arithmetic. A lower "
-            f"bound is the ratio of a searched run that can be repeated. {ASSUMED} {MODEL}",
-            POLICY_SOURCES,
+            "bound is the ratio of a searched run that can be repeated.",
+            *_notes(result.cases),
+            *cited,
         ],
         keys=3,
     )
 
 
+def _upper_column(cases: Sequence[WorstCase]) -> list[Column]:
+    return [Column("upper", "upper")] if any(case.upper for case in cases) else []
+
+
+def _notes(cases: Sequence[WorstCase]) -> list[str]:
+    notes = []
+    if any(case.assumes for case in cases):
+        notes.append(ASSUMED)
+    if any(case.upper for case in cases):
+        notes.append(UPPER)
+    return [*notes, MODEL]
+
+
+def _kind(case: WorstCase) -> str:
+    """What the ratio is, with the condition that it rests on."""
+    if not case.repeatable:
+        return "of one run"
+    if isinf(case.ratio):
+        claim = "unbounded"
+    elif case.exact:
+        claim = f"exactly {case.exact}"
+    else:
+        claim = "a lower bound"
+    return f"{claim}, if {case.assumes}" if case.assumes else claim
+
+
 def _row(case: WorstCase) -> dict[str, Any]:
-    unbounded = isinf(case.ratio) and case.repeatable
-    kind = "a lower bound" if case.repeatable else "of one run"
     return {
         "policy": case.policy.name,
         "parameters": case.policy.parameters,
@@ -79,9 +124,11 @@ def _row(case: WorstCase) -> dict[str, Any]:
         "buffer": case.buffer,
         "ratio": case.ratio,
         "exact": case.exact and str(case.exact),
-        "kind": "unbounded" if unbounded else f"exactly {case.exact}" if case.exact else kind,
+        "kind": _kind(case),
+        "assumes": case.assumes,
+        "upper": case.upper,
         "method": "exact" if case.proof else "search",
-        "unbounded": unbounded,
+        "unbounded": isinf(case.ratio) and case.repeatable,
         "repeatable": case.repeatable,
         "opt": case.opt,
         "sent": case.sent,
