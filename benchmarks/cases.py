@@ -38,7 +38,8 @@ def scaling(folder: Path) -> Rows:
         for load in (33, 36):
             instance = ["--k", k, "--buffer", k * k * 10 // load, "--out", folder, "--json"]
             run = lqdbounds("solve", *instance, "--certificate", folder / "proof.json", runs=3)
-            first, method = first or run.seconds, run.json["rows"][0]["method"]
+            first = first or run.seconds
+            method = run.json["rows"][0]["method"]
             figure = f"{run}; {run.seconds / first:.1f} times the first; {method}"
             yield f"k={k}, k²/B={load / 10}", figure
     yield from scaling_ports(folder)

@@ -35,7 +35,8 @@ def _once(*command: object) -> Measured:
         began = time.perf_counter()
         child = subprocess.Popen(list(map(str, command)), stdout=output, cwd=ROOT, env=environment)
         _, status, usage = os.wait4(child.pid, 0)
-        seconds, child.returncode = time.perf_counter() - began, status
+        seconds = time.perf_counter() - began
+        child.returncode = status
         if status:
             sys.exit(f"failed: {command}")
         output.seek(0)

@@ -50,7 +50,8 @@ def traces(folder: Path) -> Rows:
         process(sys.executable, "-c", script, path, 10**6)
         yield f"{name}, 1e6 rows", str(small := simulate(*flags))
         process(sys.executable, "-c", script, path, 10**7)
-        pandas, large = process(sys.executable, "-c", PANDAS, path, runs=3), simulate(*flags)
+        pandas = process(sys.executable, "-c", PANDAS, path, runs=3)
+        large = simulate(*flags)
         call = float(pandas.output)
         yield f"{name}, 1e7 rows, pandas", f"{pandas}; read_csv alone {call:.2f} s"
         factors = (

@@ -1,4 +1,4 @@
-(** Step 1 of docs/lower-bound.md: the input, for q = 1 + 1/v. *)
+(** Step 1 of docs/mathematics/lower-bound.md: the input, for q = 1 + 1/v. *)
 From LQD Require Export Digits Runs.
 
 (** [age j] is the manual's t_j. *)

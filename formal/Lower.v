@@ -1,4 +1,4 @@
-(** Steps 8 and 9 of docs/lower-bound.md: the limit, and randomized policies. *)
+(** Steps 8 and 9 of docs/mathematics/lower-bound.md: the limit, and randomized policies. *)
 From LQD Require Export Offline Online.
 Local Open Scope R_scope.
 

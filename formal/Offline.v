@@ -1,4 +1,4 @@
-(** Steps 2 and 3 of docs/lower-bound.md: OPT's strategy fits, and what it sends. *)
+(** Steps 2 and 3 of docs/mathematics/lower-bound.md: OPT's strategy fits, and what it sends. *)
 From LQD Require Export Harmonic.
 
 Section Strategy.

@@ -1,4 +1,4 @@
-(** Steps 4 to 7 of docs/lower-bound.md: what an online policy sends, on average over the inputs. *)
+(** Steps 4 to 7 of docs/mathematics/lower-bound.md: what an online policy sends, on average over the inputs. *)
 From LQD Require Export Harmonic.
 Local Open Scope R_scope.
 

@@ -1,4 +1,4 @@
-(** The claim of docs/upper-bound.md: at those prices, no queue earns more than 0. *)
+(** The claim of docs/mathematics/upper-bound.md: at those prices, no queue earns more than 0. *)
 From LQD Require Export Prices.
 Local Open Scope R_scope.
 

@@ -1,4 +1,4 @@
-(** The prices of docs/upper-bound.md exist, and satisfy its two facts.
+(** The prices of docs/mathematics/upper-bound.md exist, and satisfy its two facts.
 
     Slots run from 0 to H - 1. The manual's S(t, v) is [paid y t d] for the d = v - t + 1 slots. *)
 From LQD Require Export Shapes.

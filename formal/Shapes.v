@@ -1,4 +1,4 @@
-(** The constant rho, and the functions phi and w of docs/upper-bound.md. *)
+(** The constant rho, and the functions phi and w of docs/mathematics/upper-bound.md. *)
 From LQD Require Export Sums.
 Local Open Scope R_scope.
 

@@ -38,7 +38,8 @@ def module(name: str, trace: lb.Trace, buffer: int) -> str:
     tables["input"] = tables["input"][:end]
 
     # In the first slot in which LQD drops a packet, let it keep one more.
-    lqd, offered = tables["oldest"], tables["input"].copy()
+    lqd = tables["oldest"]
+    offered = tables["input"].copy()
     offered[1:] += np.maximum(lqd[: end - 1] - 1, 0)
     tables["overfull"] = lqd.copy()
     tables["overfull"][tuple(np.argwhere(offered > lqd[:end])[0])] += 1

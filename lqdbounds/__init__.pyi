@@ -44,33 +44,35 @@ from .jobs.worst_case import WorstCases as WorstCases
 from .jobs.worst_case import worst_case as worst_case
 from .jobs.worst_case import worst_cases as worst_cases
 from .model.harmonic import harmonic_schedule as harmonic_schedule
-from .model.policy import NamedPolicy as NamedPolicy
-from .model.policy import Policy as Policy
-from .model.policy import View as View
+from .model.policies.interface import NamedPolicy as NamedPolicy
+from .model.policies.interface import Policy as Policy
+from .model.policies.interface import View as View
+from .model.policies.shipped.complete_partitioning import (
+    CompletePartitioning as CompletePartitioning,
+)
+from .model.policies.shipped.complete_sharing import CompleteSharing as CompleteSharing
+from .model.policies.shipped.dynamic_thresholds import DynamicThresholds as DynamicThresholds
+from .model.policies.shipped.harmonic import Harmonic as Harmonic
+from .model.policies.shipped.lqd import LQD as LQD
 from .model.schedule import Phase as Phase
 from .model.schedule import Schedule as Schedule
 from .model.schedule import phi as phi
-from .model.shipped import LQD as LQD
-from .model.shipped import CompletePartitioning as CompletePartitioning
-from .model.shipped import CompleteSharing as CompleteSharing
-from .model.shipped import DynamicThresholds as DynamicThresholds
-from .model.shipped import Harmonic as Harmonic
 from .model.trace import Trace as Trace
 from .proof.certificate import Certificate as Certificate
 from .proof.certificate import Verdict as Verdict
 from .proof.certificate import load_certificate as load_certificate
 from .proof.certificate import verify as verify
-from .proof.ratio_checker import RatioProof as RatioProof
+from .proof.ratio.checker import RatioProof as RatioProof
 from .report.results import Saved as Saved
 from .report.results import draw as draw
 from .report.results import save as save
 from .report.results import table as table
 from .report.table import Table as Table
-from .simulation.adversary import Duel as Duel
-from .simulation.dying_queues import DyingQueues as DyingQueues
-from .simulation.dying_queues import dying_queues as dying_queues
-from .simulation.queues import policy_total as policy_total
-from .simulation.slot_by_slot import SlotBySlot as SlotBySlot
+from .simulation.policy.adversary import Duel as Duel
+from .simulation.schedule.dying_queues import DyingQueues as DyingQueues
+from .simulation.schedule.dying_queues import dying_queues as dying_queues
 from .simulation.totals import Totals as Totals
+from .simulation.trace.runs import policy_total as policy_total
+from .simulation.trace.slot_by_slot import SlotBySlot as SlotBySlot
 
 __version__: str

@@ -7,7 +7,8 @@ class Cap:
     push_out = False
 
     def keep(self, view: View) -> list[int]:
-        free, sizes = view.buffer - int(view.held.sum()), []
+        free = view.buffer - int(view.held.sum())
+        sizes = []
         for held, arriving in zip(view.held.tolist(), view.arriving.tolist(), strict=True):
             accepted = min(arriving, free, max(view.buffer // 4, 1) - held)
             sizes.append(held + accepted)

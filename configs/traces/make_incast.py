@@ -6,16 +6,20 @@ from pathlib import Path
 
 import dpkt
 
-HOSTS, MICROSECONDS, HEADERS = 6, 9000, 34
+HOSTS = 6
+MICROSECONDS = 9000
+HEADERS = 34
 
 
 def main() -> None:
-    rng, packets = random.Random(1), []
+    rng = random.Random(1)
+    packets = []
     for host in range(1, HOSTS + 1):  # the first host also gets a steady overload
         steady = 900 if host == 1 else 120
         packets += [(rng.randrange(MICROSECONDS), host) for _ in range(steady)]
     for _ in range(22):
-        start, host = rng.randrange(MICROSECONDS), rng.randint(2, HOSTS)
+        start = rng.randrange(MICROSECONDS)
+        host = rng.randint(2, HOSTS)
         packets += [(start + rng.randrange(100), host) for _ in range(rng.randint(15, 60))]
     parts = [bytes(dpkt.pcap.LEFileHdr(snaplen=HEADERS))]
     for time, host in sorted(packets):

@@ -15,10 +15,10 @@ import typer
 
 from lqdbounds import __version__
 from lqdbounds.cli import (
+    adversary,
     console,
     draw,
     examples,
-    policies,
     proof,
     search,
     simulate,
@@ -32,9 +32,9 @@ from lqdbounds.core.signals import STOPPING, unwinding_on
 
 Command = Callable[..., None]
 TASKS: dict[str, list[Command]] = {
-    "Compute bounds": [solve.solve, sweep.sweep, search.search, policies.sqrt2],
+    "Compute bounds": [solve.solve, sweep.sweep, search.search, adversary.sqrt2],
     "Prove them": [proof.theorems, proof.certify, proof.verify, proof.records],
-    "Run policies": [simulate.simulate, policies.adversary, worst_case.worst_case],
+    "Run policies": [simulate.simulate, adversary.adversary, worst_case.worst_case],
     "Write files": [simulate.trace, examples.examples],
 }
 DRAWINGS: list[Command] = [draw.run, draw.schedule, draw.lp, draw.dying, draw.prices, draw.harmonic]

@@ -14,7 +14,8 @@ from lqdbounds.report.escape import plain
 
 BAR_DELAY = 2
 """Seconds before the bar appears, so that a quick job shows none."""
-BAR_PAUSE, LOG_PAUSE = 0.2, 10
+BAR_PAUSE = 0.2
+LOG_PAUSE = 10
 """Seconds between two updates of a terminal's bar, and before the first line of a log."""
 LONGEST_LOG_PAUSE = 600
 """A log's pauses double up to this, so that a job of days writes few lines."""
@@ -48,7 +49,8 @@ def show_messages() -> None:
             say(f"warning: {message}")
 
     warnings.showwarning = show
-    log.handlers, log.propagate = [_Notices()], False
+    log.handlers = [_Notices()]
+    log.propagate = False
     log.setLevel(logging.INFO)
 
 

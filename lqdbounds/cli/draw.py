@@ -8,6 +8,7 @@ import typer
 import lqdbounds as lb
 from lqdbounds.cli import console, inputs, options, outputs
 from lqdbounds.cli.options import whole
+from lqdbounds.cli.reading import DEFAULTS, Reading, with_reading_options
 from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import located
 from lqdbounds.files.names import checked_name, figure_paths
@@ -25,6 +26,7 @@ def _deliver(result: object, out: Path, name: str, as_json: bool) -> None:
     outputs.deliver(figure_files(result, out, name), as_json=as_json)
 
 
+@with_reading_options()
 def run(
     source: options.SourceFile = None,
     k: options.K = None,
@@ -34,13 +36,7 @@ def run(
     ties: options.TiesOption = None,
     policy: options.Policies = None,
     alpha: options.Alpha = None,
-    columns: options.Columns = None,
-    rate: options.Rate = None,
-    packet_size: options.PacketSize = None,
-    flows: options.Flows = False,
-    format: options.FormatOption = None,
-    exclude: options.Exclude = None,
-    order: options.OrderOption = None,
+    reading: Reading = DEFAULTS,
     name: options.Name = None,
     out: options.Out = options.RESULTS,
     as_json: options.AsJson = False,
@@ -51,9 +47,8 @@ def run(
     Example:
       lqdbounds draw run --k 4 --buffer 6 --ties newest
     """
-    reading = inputs.Reading(columns, rate, packet_size, flows, format, exclude, order)
     instance, buffer, title = inputs.config_or_trace(source, k, buffer, ports, cycles, reading)
-    inputs.check_packet_size(instance, packet_size)
+    inputs.check_packet_size(instance, reading.packet_size)
     name = _name(name, f"{title}-run", out, source)
     policies = inputs.policies(policy or ["lqd"], ties, alpha)
     with located(source or title), console.working():
@@ -122,6 +117,7 @@ def dying(
     _deliver(result, out, _name(name, f"phi-{k}-{result.buffer}-dying", out), as_json)
 
 
+@with_reading_options(without="order")  # it changes nothing for OPT and LQD
 def prices(
     source: options.SourceFile = None,
     k: options.K = None,
@@ -129,12 +125,7 @@ def prices(
     ports: options.Ports = None,
     cycles: options.FewCycles = None,
     ties: options.TiesOption = None,
-    columns: options.Columns = None,
-    rate: options.Rate = None,
-    packet_size: options.PacketSize = None,
-    flows: options.Flows = False,
-    format: options.FormatOption = None,
-    exclude: options.Exclude = None,
+    reading: Reading = DEFAULTS,
     name: options.Name = None,
     out: options.Out = options.RESULTS,
     as_json: options.AsJson = False,
@@ -145,9 +136,8 @@ def prices(
     Example:
       lqdbounds draw prices --k 4 --buffer 6
     """
-    reading = inputs.Reading(columns, rate, packet_size, flows, format, exclude)
     instance, buffer, title = inputs.config_or_trace(source, k, buffer, ports, cycles, reading)
-    inputs.check_packet_size(instance, packet_size)
+    inputs.check_packet_size(instance, reading.packet_size)
     name = _name(name, f"{title}-prices", out, source)
     with located(source or title), console.working() as progress:
         result = lb.prices(instance, buffer=buffer, ties=ties or Ties.OLDEST, progress=progress)

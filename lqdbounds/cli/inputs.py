@@ -6,16 +6,17 @@ from collections.abc import Collection
 from contextlib import redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
+from lqdbounds.cli.reading import Reading
 from lqdbounds.core import limits
-from lqdbounds.core.choices import Format, Order, Ties
+from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.warn import unused
 
 if TYPE_CHECKING:
     from lqdbounds.files.config import Config
-    from lqdbounds.model.policy import NamedPolicy
+    from lqdbounds.model.policies.interface import NamedPolicy
     from lqdbounds.model.trace import Trace
 
 TRACE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".gz", ".pcap", ".pcapng")
@@ -24,28 +25,18 @@ CONFIG_KEY = re.compile(rb"""(?im)(^|[{,])[^\w\n]*(k|phases|harmonic|buffer)["']
 ONLY_KEYS = re.compile(rb"(\w+: .*\n)+\s*")
 
 
-class Reading(NamedTuple):
-    """The options of `load_trace`, as the command line gives them."""
-
-    columns: str | None
-    rate: str | None
-    packet_size: str | None
-    flows: bool
-    format: Format | None
-    exclude: list[str] | None
-    order: Order | None = None
-
-
 def check_packet_size(instance: "Config | Trace", packet_size: str | None) -> None:
     read = getattr(instance, "reading", None)
     if not (read and (read.slot_seconds or read.has_bytes)):
         unused("without times or bytes", packet_size=packet_size)
 
 
-def is_trace(path: Path | None) -> bool:
+def is_trace(path: Path) -> bool:
     """By its suffix or, if that says nothing, by whether it lacks the keys of a config."""
-    if path is None or path.suffix.lower() in CONFIG_SUFFIXES + TRACE_SUFFIXES:
-        return path is not None and path.suffix.lower() in TRACE_SUFFIXES
+    if path.suffix.lower() in TRACE_SUFFIXES:
+        return True
+    if path.suffix.lower() in CONFIG_SUFFIXES:
+        return False
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
@@ -89,9 +80,7 @@ def config_or_trace(
     options: Reading,
 ) -> tuple["Config | Trace", int | None, str]:
     """The input, the buffer size if that is a trace, and a name."""
-    reading = {
-        key: value for key, value in options._asdict().items() if value not in (None, False, [])
-    }
+    reading = options.given()
     piped_trace = path and reading and not path.is_file() and path.suffix not in CONFIG_SUFFIXES
     if path is None or not (piped_trace or is_trace(path)):
         unused("on a schedule", **{key: reading[key] for key in reading if key != "packet_size"})

@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from lqdbounds.core.choices import Format, Order, Solver, Ties
+from lqdbounds.core.choices import Solver, Ties
 from lqdbounds.core.errors import InputError
 from lqdbounds.core.numbers import whole_number
+from lqdbounds.model.policies.shipped import SHIPPED
 
 RESULTS = Path("results")
 
@@ -53,32 +54,6 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and 
 TiesOption = Annotated[
     Ties | None, typer.Option(help="Which longest queue LQD evicts from. [default: oldest]")
 ]
-Columns = Annotated[
-    str | None,
-    typer.Option(
-        metavar="ROLES", help="slot or time, queue, and packets or bytes, as in time=1,queue=dst."
-    ),
-]
-Rate = Annotated[str | None, typer.Option(help="A port's rate, such as 10Gbps.")]
-PacketSize = Annotated[
-    str | None, typer.Option(metavar="BYTES", help="What a port sends in a slot. [default: 1500]")
-]
-Flows = Annotated[
-    bool, typer.Option("--flows", help="A row offers one packet in each slot from its start.")
-]
-FormatOption = Annotated[
-    Format | None, typer.Option(help="The file's form. [default: by its content]")
-]
-Exclude = Annotated[
-    list[str] | None,
-    typer.Option(metavar="LABEL", help="Leave out the rows of this queue. Repeatable."),
-]
-OrderOption = Annotated[
-    Order | None,
-    typer.Option(
-        help="Offer a slot's packets queue by queue, or one by one as listed. [default: queue]"
-    ),
-]
 SolverOption = Annotated[
     Solver | None,
     typer.Option(help="What solves the LPs. [default: cbc; past 300 rows, direct first]"),
@@ -98,8 +73,8 @@ Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 ]
 POLICIES = (
-    "lqd, complete-sharing, complete-partitioning, dynamic-thresholds, harmonic, module:name or "
-    "file.py:name, with any parameters, as in 'dynamic-thresholds(alpha=0.5)'"
+    f"{', '.join(SHIPPED)}, module:name or file.py:name, with any parameters, as in "
+    "'dynamic-thresholds(alpha=0.5)'"
 )
 Policies = Annotated[
     list[str] | None, typer.Option("--policy", metavar="NAME", help=f"{POLICIES}. Repeatable.")

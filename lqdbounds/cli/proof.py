@@ -12,7 +12,7 @@ from lqdbounds.cli import console, inputs, options, outputs
 from lqdbounds.core.choices import Objective
 from lqdbounds.core.errors import LqdboundsError, located
 from lqdbounds.core.warn import unused
-from lqdbounds.files.names import checked_name, figure_paths, table_paths
+from lqdbounds.files.names import checked_name, picture_paths, table_paths
 
 Objectives = Annotated[
     list[Objective] | None, typer.Option(help="Whose ratio to certify. [default: both]")
@@ -122,7 +122,7 @@ def records(
     """
     name = checked_name(name, "records")
     for path in certificates:
-        outputs.check(table_paths(out, name) + figure_paths(out, name)[1:], path)
+        outputs.check(table_paths(out, name) + picture_paths(out, name), path)
     with console.working() as progress:
         result = lb.records(certificates, cycles, progress=progress)
     outputs.deliver_result(result, out, name, "", as_json)

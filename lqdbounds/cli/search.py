@@ -61,13 +61,17 @@ def search(
 
     start = None
     if config:
-        start = inputs.config(config, k, buffer, ports)[0].schedule
+        given, _ = inputs.config(config, k, buffer, ports)
+        start = given.schedule
     elif k is not None or ports is None:
         start = replace(default_start(k, buffer), ports=ports)
-    ports, size = (start.ports, start.buffer) if start else (ports, buffer)
+    size = start.buffer if start else buffer
+    ports = start.ports if start else ports
     objective = objective or default_objective(ports)
-    name = checked_name(name, f"search-{objective}" + (f"-{ports}-{size}" if ports else ""))
-    outputs.check(paths := search_paths(out, name), config)
+    switch = f"-{ports}-{size}" if ports else ""
+    name = checked_name(name, f"search-{objective}{switch}")
+    paths = search_paths(out, name)
+    outputs.check(paths, config)
     with console.working() as progress:
         result = lb.search(
             start,
@@ -82,12 +86,14 @@ def search(
             batches=batches,
             population=population,
             sigma=sigma,
-            checkpoint=paths[2],
+            checkpoint=paths.checkpoint,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
         )
     if buffer not in (None, result.schedule.buffer):
         warn(f"--buffer only shaped the start; the result is for {result.schedule.switch}")
-    table = lb.table(result).with_facts(config=str(paths[0]), certificate=str(paths[1]))
+    table = lb.table(result).with_facts(
+        config=str(paths.config), certificate=str(paths.certificate)
+    )
     outputs.deliver(files_of(result, out, name), table, as_json)

@@ -6,16 +6,18 @@ import typer
 
 import lqdbounds as lb
 from lqdbounds.cli import console, inputs, options, outputs
+from lqdbounds.cli.reading import DEFAULTS, Reading, with_reading_options
 from lqdbounds.core import units
 from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import located
 from lqdbounds.core.warn import unused
-from lqdbounds.files.names import checked_name, figure_paths, table_paths
+from lqdbounds.files.names import checked_name, figure_paths, picture_paths, table_paths
 
 SHOWN_QUEUES = 5
 """In the terminal."""
 
 
+@with_reading_options()
 def simulate(
     source: options.SourceFile = None,
     k: options.K = None,
@@ -31,13 +33,7 @@ def simulate(
     ties: options.TiesOption = None,
     policy: options.Policies = None,
     alpha: options.Alpha = None,
-    columns: options.Columns = None,
-    rate: options.Rate = None,
-    packet_size: options.PacketSize = None,
-    flows: options.Flows = False,
-    format: options.FormatOption = None,
-    exclude: options.Exclude = None,
-    order: options.OrderOption = None,
+    reading: Reading = DEFAULTS,
     name: options.Name = None,
     out: options.OptionalOut = None,
     as_json: options.AsJson = False,
@@ -56,19 +52,20 @@ def simulate(
     from lqdbounds.report.tables.traffic import queues_table
 
     policies = inputs.policies([each for each in policy or [] if each != "lqd"], None, alpha)
-    sizes = [units.buffer_packets(each, units.packet_bytes(packet_size)) for each in buffer or []]
-    reading = inputs.Reading(columns, rate, packet_size, flows, format, exclude, order)
+    sizes = [
+        units.buffer_packets(each, units.packet_bytes(reading.packet_size)) for each in buffer or []
+    ]
     with console.working():
         first = sizes[0] if sizes else None
         instance, size, title = inputs.config_or_trace(source, k, first, ports, cycles, reading)
     if not any(map(units.in_bytes, buffer or [])):
-        inputs.check_packet_size(instance, packet_size)
+        inputs.check_packet_size(instance, reading.packet_size)
     if out is None:
         unused("without --out", name=name)
     name = checked_name(name, f"{title}-{'loss' if len(sizes) > 1 else 'simulated'}")
     if out:
         extras = table_paths(out, f"{name}-queues") + figure_paths(out, f"{name}-occupancy")
-        outputs.check(table_paths(out, name) + figure_paths(out, name)[1:] + extras, source)
+        outputs.check(table_paths(out, name) + picture_paths(out, name) + extras, source)
     with located(source or title), console.working() as progress:
         given: dict[str, Any] = {"ties": ties or Ties.OLDEST, "progress": progress}
         if len(sizes) > 1:

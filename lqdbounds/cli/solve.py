@@ -43,7 +43,8 @@ def solve(
     from lqdbounds.report.own_files import analysis_files
 
     given, title = inputs.config(config, k, buffer, ports, cycles)
-    name, extras = checked_name(name, title), [certificate] if certificate else []
+    name = checked_name(name, title)
+    extras = [certificate] if certificate else []
     outputs.check(table_paths(out, name) + extras, config)
     with located(config or title), console.working() as progress:
         result = lb.analyse(

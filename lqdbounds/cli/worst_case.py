@@ -40,7 +40,8 @@ def worst_case(
     """
     from lqdbounds.report.results import files_of
 
-    policies, count = inputs.policies(policy, None, None), max(len(ports), len(buffer))
+    policies = inputs.policies(policy, None, None)
+    count = max(len(ports), len(buffer))
     if {len(ports), len(buffer)} - {1, count}:
         raise InputError("give --ports and --buffer equally often, or one of them once")
     switches = list(zip(ports * count, buffer * count, strict=False))[:count]
@@ -54,7 +55,8 @@ def worst_case(
         outputs.deliver_result(cases, out, name, "", as_json)
         return
     name = checked_name(name, f"worst-{policy_word(policies[0].call)[:100]}-{ports[0]}-{buffer[0]}")
-    trace, checkpoint = out / f"{name}-trace.csv", out / f"{name}.checkpoint.json"
+    trace = out / f"{name}-trace.csv"
+    checkpoint = out / f"{name}.checkpoint.json"
     outputs.check([*table_paths(out, name), *figure_paths(out, f"{name}-run"), trace, checkpoint])
     with console.working() as progress:
         result = lb.worst_case(

@@ -1,4 +1,4 @@
-"""ρ = e/(e − 1), which no OPT / LQD exceeds. See docs/upper-bound.md."""
+"""ρ = e/(e − 1), which no OPT / LQD exceeds. See docs/mathematics/upper-bound.md."""
 
 from fractions import Fraction
 from math import ceil, factorial

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from fractions import Fraction
 
 from lqdbounds.core.errors import InputError, excerpt
 
@@ -9,6 +10,8 @@ NUMBER = re.compile(r"[+-]?([0-9]+(_[0-9]+)*([.,][0-9]*)?|\.[0-9]+)([eE][+-]?[0-
 AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'\u2019\u00a0\u202f])[0-9]{3}(\1[0-9]{3})*")
 LONGEST = 100
+ALPHA_TERMS = 10_000
+"""The largest numerator and denominator of α; times the largest buffer, they fit in int64."""
 
 
 def as_decimal(text: str) -> Decimal | None:
@@ -32,6 +35,27 @@ def whole_number(text: str) -> int:
     if number is None or number != number.to_integral_value():
         raise InputError(f"{excerpt(text)} is not a whole number" if text else "the value is empty")
     return int(number)
+
+
+def as_fraction(text: str, longest: int) -> Fraction | None:
+    """Read `1.1` or `11/10`. An exponent is refused, since it could ask for endless digits."""
+    if len(text) > longest or "e" in text.lower():
+        return None
+    try:
+        return Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        return None
+
+
+def checked_alpha(alpha: float | str | Fraction) -> Fraction:
+    """The factor α of a policy's threshold, as it is written: 0.1 is one tenth."""
+    value = as_fraction(str(alpha), 19)
+    if value is None or value <= 0 or max(value.as_integer_ratio()) > ALPHA_TERMS:
+        raise InputError(
+            "α must be a positive decimal or fraction, such as 0.5 or 1/3, whose numerator "
+            f"and denominator are at most {ALPHA_TERMS:,}; not {excerpt(alpha)}"
+        )
+    return value
 
 
 def switch_words(buffer: int, ports: int | None) -> str:

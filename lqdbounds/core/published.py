@@ -1,6 +1,6 @@
 """Other people's figures, with their sources. They are labelled comparisons, never results.
 
-docs/published.md lists them for readers, and a test keeps the two alike.
+docs/mathematics/published.md lists them for readers, and a test keeps the two alike.
 """
 
 from fractions import Fraction

@@ -35,7 +35,8 @@ def unwinding_on(*numbers: int) -> Iterator[None]:
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_IGN:
         numbers = tuple(set(numbers) - {signal.SIGHUP})  # under `nohup`, carry on
     received: list[int] = []
-    handlers, hook = {number: signal.getsignal(number) for number in numbers}, sys.unraisablehook
+    handlers = {number: signal.getsignal(number) for number in numbers}
+    hook = sys.unraisablehook
 
     def install(handler: Any) -> None:
         for number in numbers:

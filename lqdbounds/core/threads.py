@@ -15,6 +15,12 @@ R = TypeVar("R")
 
 GLANCE = 0.1
 """Seconds between two reports of progress."""
+DONE, GIVE_UP = range(2)
+"""Entries of a *pulse*, by which a long kernel tells its steps so far, and is told to return."""
+
+
+def new_pulse() -> Ints:
+    return np.zeros(2, np.int64)
 
 
 def started(job: Callable[[], R]) -> Future[R]:
@@ -32,23 +38,21 @@ def started(job: Callable[[], R]) -> Future[R]:
 
 
 def watched(job: Callable[[Ints], R], steps: int, progress: Progress) -> R:
-    """Run one long kernel, and report its progress.
-
-    The kernel writes the steps that it has done to pulse[0], and gives up once pulse[1] is set.
-    """
-    pulse = np.zeros(2, np.int64)
+    """Run one long kernel, which takes a pulse, and report its progress."""
+    pulse = new_pulse()
     result = started(partial(job, pulse))
     try:
         while not wait([result], GLANCE).done:
-            progress(int(pulse[0]) / max(steps, 1), "")
+            progress(int(pulse[DONE]) / max(steps, 1), "")
     finally:
-        pulse[1] = 1
+        pulse[GIVE_UP] = 1
     return result.result()
 
 
 def together(jobs: Sequence[Callable[[Progress], R]], progress: Progress) -> list[R]:
     """Run jobs side by side. If the caller is interrupted, each ends at its next report."""
-    shares, stop = [0.0] * len(jobs), Event()
+    shares = [0.0] * len(jobs)
+    stop = Event()
 
     def report(index: int, share: float, status: str) -> None:
         if stop.is_set():

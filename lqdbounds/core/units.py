@@ -9,6 +9,7 @@ from lqdbounds.core.numbers import AMBIGUOUS, as_decimal, whole_number
 
 PACKET_BYTES = 1500
 """The default size of a packet: Ethernet's largest payload."""
+PER_SECOND = {"s": 1, "ms": 10**3, "µs": 10**6, "ns": 10**9}
 QUANTITY = re.compile(r"(?P<number>.*[\d.])\s*(?P<prefix>[kmgt]i?)?(?P<unit>[a-z/ ]*)", re.I)
 
 
@@ -20,7 +21,8 @@ def _split(text: str) -> tuple[Fraction, str] | None:
     if "," in match["number"] and AMBIGUOUS.fullmatch(match["number"]):
         return None
     prefix = (match["prefix"] or "").lower()
-    factor = (1024 if "i" in prefix else 1000) ** (" kmgt".index(prefix[:1] or " "))
+    power = "kmgt".index(prefix[0]) + 1 if prefix else 0
+    factor = (1024 if "i" in prefix else 1000) ** power
     return Fraction(number) * factor, match["unit"].replace(" ", "")
 
 
@@ -77,6 +79,6 @@ def buffer_packets(buffer: str | int, packet_size: int = PACKET_BYTES) -> int:
 
 
 def duration_text(seconds: Fraction) -> str:
-    units = (("s", 1), ("ms", 10**3), ("µs", 10**6), ("ns", 10**9))
-    name, scale = next((unit for unit in units if seconds * unit[1] >= 1), units[-1])
-    return f"{float(seconds * scale):g} {name}"
+    """In the largest unit of which there is at least one."""
+    name = next((name for name, count in PER_SECOND.items() if seconds * count >= 1), "ns")
+    return f"{float(seconds * PER_SECOND[name]):g} {name}"

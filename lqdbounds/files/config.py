@@ -112,7 +112,7 @@ def load_config(path: str | PathLike[str]) -> Config:
     """Read a config file. An InputError names the file, the place and the cause.
 
     Args:
-        path: A YAML file, as docs/formats.md describes it.
+        path: A YAML file, as docs/using/formats.md describes it.
     """
     with located(path):
         return make_config(*plain_yaml.parse(read_text(Path(path), limits.CONFIG_BYTES)))
@@ -129,21 +129,25 @@ def make_config(data: object, lines: dict[plain_yaml.Place, int] | None = None) 
 
 
 def _describe(error: dict[str, Any], lines: dict[plain_yaml.Place, int]) -> str:
-    place, kind = error["loc"], error["type"]
+    place = error["loc"]
+    kind = error["type"]
     if kind == "extra_forbidden":
         inner = PhaseConfig if place[0] == "phases" else HarmonicConfig
         known = list((inner if len(place) > 1 else Config).model_fields)
         close = get_close_matches(place[-1][:40], known, 1)
         hint = f"did you mean `{close[0]}`?" if close else f"the keys are {', '.join(known)}"
-        named, cause = place[:-1], f"unknown key {excerpt(place[-1])}; {hint}"
+        named = place[:-1]
+        cause = f"unknown key {excerpt(place[-1])}; {hint}"
     elif kind == "missing":
         place = named = place[:-1]
         cause = f"`{error['loc'][-1]}` is missing"
     elif kind == "value_error":
-        named, cause = place, str(error["ctx"]["error"])
+        named = place
+        cause = str(error["ctx"]["error"])
     else:
         wanted = "a list of phases" if kind == "list_type" else "`key: value` pairs"
-        named, cause = place, f"expected {wanted}"
+        named = place
+        cause = f"expected {wanted}"
     words = [f"line {lines[place]}"] if place and place in lines else []
     in_phase = len(named) > 1 and named[0] == "phases"
     words += [f"phase {named[1] + 1}", *named[2:]] if in_phase else named

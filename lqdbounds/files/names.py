@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from lqdbounds.core.choices import FigureFormat, TableFormat
 from lqdbounds.core.errors import InputError
 
 if TYPE_CHECKING:
-    from lqdbounds.model.policy import NamedPolicy
+    from lqdbounds.model.policies.interface import NamedPolicy
 
 
 def checked_name(name: str | None, default: str) -> str:
@@ -27,14 +27,25 @@ def table_paths(folder: Path, name: str) -> list[Path]:
     return with_suffixes(folder, name, TableFormat)
 
 
+def picture_paths(folder: Path, name: str) -> list[Path]:
+    return with_suffixes(folder, name, FigureFormat)
+
+
 def figure_paths(folder: Path, name: str) -> list[Path]:
     """The CSV of what a figure shows, and then the figure in each format."""
     return with_suffixes(folder, name, [TableFormat.CSV, *FigureFormat])
 
 
-def search_paths(folder: Path, name: str) -> list[Path]:
-    """The config, the certificate and the checkpoint of a search."""
-    return with_suffixes(folder, name, ["yaml", "certificate.json", "checkpoint.json"])
+class SearchPaths(NamedTuple):
+    config: Path
+    certificate: Path
+    checkpoint: Path
+
+
+def search_paths(folder: Path, name: str) -> SearchPaths:
+    return SearchPaths(
+        *with_suffixes(folder, name, ["yaml", "certificate.json", "checkpoint.json"])
+    )
 
 
 def duel_paths(folder: Path, name: str, policies: Sequence["NamedPolicy"]) -> list[Path]:
@@ -47,4 +58,6 @@ def duel_paths(folder: Path, name: str, policies: Sequence["NamedPolicy"]) -> li
 def policy_word(label: str) -> str:
     """A policy's label as part of a file name, without the folder of its source."""
     source, colon, rest = label.partition(".py:")
-    return re.sub(r"[^\w-]+", "-", Path(source).name + colon + rest if colon else label).strip("-")
+    if colon:
+        label = Path(source).name + colon + rest
+    return re.sub(r"[^\w-]+", "-", label).strip("-")

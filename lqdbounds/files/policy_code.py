@@ -13,9 +13,11 @@ from typing import Any
 from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import InputError, describe_failure, excerpt, located
 from lqdbounds.core.signals import Stopped
-from lqdbounds.model.copies import Original
-from lqdbounds.model.policy import NamedPolicy, Policy, title_of
-from lqdbounds.model.shipped import LQD, SHIPPED, DynamicThresholds
+from lqdbounds.model.policies.copies import Original
+from lqdbounds.model.policies.interface import NamedPolicy, Policy, title_of
+from lqdbounds.model.policies.shipped import SHIPPED, shipped_class
+from lqdbounds.model.policies.shipped.dynamic_thresholds import DynamicThresholds
+from lqdbounds.model.policies.shipped.lqd import LQD
 
 CALL = re.compile(r"(?P<name>[\w-]+|.+?:\w+)\s*(?P<arguments>\(.*\))?", re.DOTALL)
 LONGEST_ARGUMENTS = 1000
@@ -35,7 +37,8 @@ def load_policy(text: str, ties: Ties | None = None, alpha: str | None = None) -
             f"the policy must be {', '.join(SHIPPED)}, module:name or file.py:name, "
             f"not {excerpt(text)}"
         )
-    name, (source, _, attribute) = match["name"], match["name"].rpartition(":")
+    name = match["name"]
+    source, _, attribute = name.rpartition(":")
     with located(name):
         positional, keywords = _literals(match["arguments"] or "()")
     if not positional and not keywords:
@@ -45,10 +48,11 @@ def load_policy(text: str, ties: Ties | None = None, alpha: str | None = None) -
             return NamedPolicy(name, DynamicThresholds(alpha), {"alpha": _number_or_text(alpha)})
     with located(source or name):
         try:
-            found = getattr(_module(source), attribute, None) if source else SHIPPED[name]
+            found = getattr(_module(source), attribute, None) if source else shipped_class(name)
             if found is None:
                 raise InputError(f"there is nothing named {excerpt(attribute)}")
-            policy, parameters = found, {}
+            policy = found
+            parameters = {}
             if isinstance(found, type) or match["arguments"]:
                 parameters = _by_name(found, positional, keywords)
                 policy = found(*positional, **keywords)

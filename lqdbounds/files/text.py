@@ -48,7 +48,8 @@ def encodings(data: bytes) -> list[str]:
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return [encoding]
-    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
+    even = data[0:200:2].count(0)
+    odd = data[1:200:2].count(0)
     if even or odd:
         return ["utf-16-be" if even > odd else "utf-16-le"]
     return ["utf-8", "cp1252"]

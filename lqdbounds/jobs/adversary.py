@@ -11,10 +11,10 @@ from lqdbounds.jobs.bounds import one_bound
 from lqdbounds.jobs.crosscheck import check_at_most
 from lqdbounds.jobs.inputs import Policies, as_schedule, named_policies, named_policy
 from lqdbounds.lp.conventions import check_applies
-from lqdbounds.model.policy import NamedPolicy, Policy
+from lqdbounds.model.policies.interface import NamedPolicy, Policy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import check_exportable, rows_per_cycle
-from lqdbounds.simulation.adversary import Duel, checked_cycles, duel
+from lqdbounds.simulation.policy.adversary import Duel, checked_cycles, duel
 
 DEFAULT_PLAYERS = ("lqd", "complete-sharing", "dynamic-thresholds")
 
@@ -67,7 +67,8 @@ def tournament(
         shrink_to: A smaller buffer size to scale the schedule to.
         traces: Whether `save` is to write the arrivals of each duel.
     """
-    schedule, named = as_schedule(schedule), named_policies(policies)
+    schedule = as_schedule(schedule)
+    named = named_policies(policies)
     if not named:
         raise InputError("name at least one policy")
     if shrink_to is not None:
@@ -97,4 +98,5 @@ def online_bound(schedule: Schedule) -> tuple[float, float] | tuple[None, None]:
         check_applies(schedule)
     except InputError:
         return None, None
-    return one_bound(schedule, Objective.ONLINE)[1:]
+    bound = one_bound(schedule, Objective.ONLINE)
+    return bound.policy, bound.ratio

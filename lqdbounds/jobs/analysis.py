@@ -20,7 +20,7 @@ from lqdbounds.lp.optimise import Optimum, solve_variants
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.proof.certificate import Certificate
 from lqdbounds.proof.evidence import certificate_from
-from lqdbounds.simulation.schedules import checked_cycles
+from lqdbounds.simulation.schedule.runs import checked_cycles
 
 CERTIFIED_ROWS = 50_000
 """Up to this many slots with births or deaths, proving the ratios adds a second at most."""
@@ -75,10 +75,14 @@ def analyse(
             )
             conventions = [Convention.SOUND]
     names = [conventions] if isinstance(conventions, str) else list(conventions)
-    shown = dict.fromkeys(map(Convention, names + [Convention.SOUND] * (certificate or not names)))
-    needed = list(dict.fromkeys([*shown, Convention.SOUND]))
-    cycles, schedule = cycles_of(schedule, cycles), as_schedule(schedule)
-    cycles, form = checked_cycles(schedule, cycles), export and ModelFormat(export)
+    if certificate or not names:
+        names.append(Convention.SOUND)
+    shown = dict.fromkeys(map(Convention, names))
+    needed = list(dict.fromkeys([*shown, Convention.SOUND]))  # the cross-check is of `sound`
+    cycles = cycles_of(schedule, cycles)
+    schedule = as_schedule(schedule)
+    cycles = checked_cycles(schedule, cycles)
+    form = ModelFormat(export) if export else None
     deadline = Deadline(time_limit)
     for convention in needed:
         check_applies(schedule, convention)
@@ -94,7 +98,8 @@ def analyse(
         missing = [variant for variant in Variant if variant not in known]
         optima = solve_variants(schedule, missing, convention, solver, gap, deadline, step)
         solved[convention] = bounds_from(schedule, convention, known | optima)
-    bounds, sound = [solved[convention] for convention in shown], solved[Convention.SOUND]
+    bounds = [solved[convention] for convention in shown]
+    sound = solved[Convention.SOUND]
     models = _models(bounds, form) if form else {}
     check = cross_check(sound, cycles, progress=part(progress, steps - 1, steps, "simulating"))
     if not certificate and schedule.busy_slots > CERTIFIED_ROWS:
@@ -131,9 +136,8 @@ def _models(solved: list[Bounds], form: ModelFormat) -> dict[str, bytes]:
     schedule = solved[0].schedule
     with located("--export"):
         textbook.check_size(schedule, max(horizons.values()))
-    return {
-        f"{convention}-{variant}.{form}": textbook.build(
-            schedule, variant, convention, horizon
-        ).file_content(form)
-        for (convention, variant), horizon in horizons.items()
-    }
+    models = {}
+    for (convention, variant), horizon in horizons.items():
+        model = textbook.build(schedule, variant, convention, horizon)
+        models[f"{convention}-{variant}.{form}"] = model.file_content(form)
+    return models

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import floor
+from typing import NamedTuple
 
 from lqdbounds.core.choices import Convention, Objective, Solver, Variant
 from lqdbounds.core.progress import Progress, announce, silent
@@ -18,6 +19,7 @@ from lqdbounds.proof.certificate import Certificate
 from lqdbounds.proof.evidence import certificate_from, claimed_ratios
 
 MOST_WAIVED = 1e-7
+"""The share of a claim that may go to make its certificate smaller."""
 
 
 @dataclass(frozen=True)
@@ -63,11 +65,9 @@ def solve(
         time_limit: Seconds after which the LPs end with a CheckError.
         progress: Called with the share that is done, and a status.
     """
-    schedule, convention, deadline = (
-        as_schedule(schedule),
-        Convention(convention),
-        Deadline(time_limit),
-    )
+    schedule = as_schedule(schedule)
+    convention = Convention(convention)
+    deadline = Deadline(time_limit)
     check_applies(schedule, convention)
     announce(3 * durations.lp(schedule, solver))
     optima = solve_variants(schedule, list(Variant), convention, solver, gap, deadline, progress)
@@ -86,18 +86,33 @@ def bounds_from(
         ratios = {"lqd": cut(total, round(lqd)), "online": cut(total, round(online))}
     else:
         ratios = {"lqd": safe_ratio(opt, lqd), "online": safe_ratio(opt, online)}
-    shown = ratios["lqd"], ratios.get("lqd_any_ties"), ratios["online"]
-    widest = max(optimum.gap for optimum in optima.values())
-    return Bounds(schedule, convention, opt, lqd, online, *shown, widest, optima)
+    return Bounds(
+        schedule=schedule,
+        convention=convention,
+        opt=opt,
+        lqd=lqd,
+        online=online,
+        lqd_ratio=ratios["lqd"],
+        lqd_any_ties_ratio=ratios.get("lqd_any_ties"),
+        online_ratio=ratios["online"],
+        gap=max(optimum.gap for optimum in optima.values()),
+        optima=optima,
+    )
+
+
+class OneBound(NamedTuple):
+    opt: float
+    policy: float
+    ratio: float
 
 
 def one_bound(
     schedule: Schedule, objective: Objective, solver: Solver | str | None = None
-) -> tuple[float, float, float]:
+) -> OneBound:
     """OPT's optimum, the objective's, and their ratio."""
     optima = solve_variants(schedule, [Variant.OPT, Variant(objective)], solver=solver)
     opt, policy = (optimum.value for optimum in optima.values())
-    return opt, policy, claimed_ratios(schedule, optima)[objective]
+    return OneBound(opt, policy, claimed_ratios(schedule, optima)[objective])
 
 
 def certify(
@@ -118,7 +133,8 @@ def certify(
         gap: As for `solve`. If it is given, rounding may cost a tenth of it too (at most 1e-7),
             which makes the certificate smaller.
     """
-    schedule, deadline = as_schedule(schedule), Deadline(time_limit)
+    schedule = as_schedule(schedule)
+    deadline = Deadline(time_limit)
     variants = [Variant.OPT, *map(Variant, checked_objectives(objectives))]
     check_applies(schedule)
     announce(len(variants) * durations.lp(schedule, solver))

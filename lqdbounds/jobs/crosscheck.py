@@ -8,7 +8,7 @@ from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.rounding import run_ratio
 from lqdbounds.jobs.bounds import Bounds
 from lqdbounds.model.schedule import Schedule
-from lqdbounds.simulation.schedules import Run, checked_cycles, run_every_rule
+from lqdbounds.simulation.schedule.runs import Run, checked_cycles, run_every_rule
 
 ROUNDING = 1e-10
 """The relative error allowed to floats, in the LP and in fractional LQD."""
@@ -43,9 +43,10 @@ class CrossCheck:
 def cross_check(
     bounds: Bounds, cycles: int | None = None, *, progress: Progress = silent
 ) -> CrossCheck:
-    """Simulate, and raise CheckError if the figures break an inequality of docs/proofs.md.
+    """Simulate, and raise CheckError if the figures break a proved inequality.
 
-    No fitted tolerance is needed: the inequalities hold for runs of any length.
+    No fitted tolerance is needed: they hold for runs of any length.
+    See docs/mathematics/certificates.md#the-cross-check.
 
     Args:
         bounds: The result of `solve` in the `sound` convention.
@@ -54,7 +55,9 @@ def cross_check(
     """
     if not isinstance(bounds, Bounds) or bounds.convention is not Convention.SOUND:
         raise InputError("a cross-check needs the result of `solve` in the `sound` convention")
-    schedule, cycles = bounds.schedule, checked_cycles(bounds.schedule, cycles)
+    schedule = bounds.schedule
+    cycles = checked_cycles(bounds.schedule, cycles)
+    # LQD is an online policy. Its figure is the upper end of a gap, so take the lower one.
     check_at_most(
         "LQD's optimum", bounds.lqd / (1 + bounds.gap), "the online optimum", bounds.online
     )
@@ -90,7 +93,14 @@ def check_at_most(name: str, rate: float, bound_name: str, bound: float) -> None
 
 
 def _simulated(bounds: Bounds, cycles: int, ties: Ties, opt: Run, lqd: Run) -> Simulated:
-    rates = opt.sent / cycles, lqd.sent / cycles
-    deviations = rates[0] / bounds.opt - 1, rates[1] / bounds.lqd - 1
-    settled = all(run.left <= SETTLED * run.sent for run in (opt, lqd))
-    return Simulated(ties, *rates, run_ratio(int(opt.sent), lqd.sent), *deviations, settled)
+    opt_rate = opt.sent / cycles
+    lqd_rate = lqd.sent / cycles
+    return Simulated(
+        ties=ties,
+        opt=opt_rate,
+        lqd=lqd_rate,
+        lqd_ratio=run_ratio(int(opt.sent), lqd.sent),
+        opt_deviation=opt_rate / bounds.opt - 1,
+        lqd_deviation=lqd_rate / bounds.lqd - 1,
+        settled=all(run.left <= SETTLED * run.sent for run in (opt, lqd)),
+    )

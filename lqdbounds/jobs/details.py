@@ -3,9 +3,10 @@
 from lqdbounds.core.errors import InputError
 from lqdbounds.files.config import Config
 from lqdbounds.jobs.inputs import Policies, as_schedule, cycles_of, named_policies
+from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Trace
-from lqdbounds.simulation.slot_by_slot import SlotBySlot, record_run
+from lqdbounds.simulation.trace.slot_by_slot import SlotBySlot, record_run
 
 FEW_CYCLES = 2
 """The least in which the end of one period can be seen to meet the start of the next."""
@@ -48,10 +49,11 @@ def slot_by_slot(
         buffer: For a trace, the buffer size B in packets.
     """
     trace, buffer = trace_and_buffer(instance, cycles, buffer)
-    labelled = {
-        f"LQD ({each.policy.ties})"
-        if each.name == "lqd" and hasattr(each.policy, "ties")
-        else each.label: each
-        for each in named_policies(policies)
-    }
+    labelled = {_panel_title(each): each for each in named_policies(policies)}
     return record_run(trace, buffer, labelled)
+
+
+def _panel_title(named: NamedPolicy) -> str:
+    if named.name == "lqd" and hasattr(named.policy, "ties"):
+        return f"LQD ({named.policy.ties})"
+    return named.label

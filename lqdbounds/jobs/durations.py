@@ -5,25 +5,23 @@ from math import sqrt
 
 from lqdbounds.core.choices import Order, Solver
 from lqdbounds.lp.optimise import SOLVER_ROWS
-from lqdbounds.model.policy import NamedPolicy
+from lqdbounds.model.policies.built_in import is_built_in
+from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.schedule import Schedule
-from lqdbounds.model.shipped import rule_of
 from lqdbounds.model.trace import Trace
-from lqdbounds.simulation.queues import visits
-from lqdbounds.simulation.traces import goes_by_queue
+from lqdbounds.simulation.trace.runs import visits
+from lqdbounds.simulation.trace.side_by_side import goes_by_queue
 
 SLOT = 1e-8
 """For each slot of a schedule's run, and each policy."""
 POLICY_SLOT = 3e-5
 POLICY_ROW = 5e-8
 """A policy written in Python costs this for each slot, and this for each queue in each slot."""
-TRACE_ROW, VISIT = 3e-8, 5e-9
+TRACE_ROW = 3e-8
+VISIT = 5e-9
 """A compiled run costs this for each row of a trace, and this for each queue that it visits."""
-EVALUATION = 2.7e-3
-"""For each candidate of a search."""
-PORT_EVALUATION = 1e-7
-"""For each candidate of a search with ports, and each port."""
-SOLVER_ROW, DIRECT_ROW = 1.2e-3, 1.5e-5
+SOLVER_ROW = 1.2e-3
+DIRECT_ROW = 1.5e-5
 """For each row of an LP."""
 LONG_LIVED_ROW = 6e-3
 """For each row of an LP whose queues last LONG_LIFE periods or more; less for shorter lives."""
@@ -37,12 +35,15 @@ def run(schedule: Schedule, cycles: int) -> float:
 
 def trace_run(trace: Trace, buffer: int, policies: Sequence[NamedPolicy]) -> float:
     """For OPT, LQD and the policies."""
-    slow = sum(not rule_of(each.policy, trace.ports, buffer) for each in policies)
-    visited, seconds = visits(trace, buffer), 0.0
+    slow = sum(not is_built_in(each.policy) for each in policies)
+    visited = visits(trace, buffer)
+    seconds = 0.0
     if slow:
         calls = trace.packets.sum() if trace.order is Order.FILE else len(trace.slot_starts())
         seconds = slow * (POLICY_SLOT * int(calls) + POLICY_ROW * visited)
-    runs = len(policies) - slow + 2 * goes_by_queue(trace, buffer)
+    runs = len(policies) - slow
+    if goes_by_queue(trace, buffer):  # OPT and LQD
+        runs += 2
     return seconds + (len(policies) + 2) * TRACE_ROW * len(trace) + runs * VISIT * visited
 
 

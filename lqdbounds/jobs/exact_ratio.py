@@ -1,34 +1,31 @@
 """The exact competitive ratio of a policy on a small switch, and an input that shows it."""
 
-from functools import cache
-
 import numpy as np
 
 from lqdbounds.core.choices import Order
 from lqdbounds.core.progress import Progress
 from lqdbounds.jobs.inputs import named_policy
-from lqdbounds.model.policy import NamedPolicy, Policy
-from lqdbounds.model.shipped import rule_of
+from lqdbounds.model.policies.built_in import is_built_in
+from lqdbounds.model.policies.interface import NamedPolicy, Policy
 from lqdbounds.model.trace import Trace
-from lqdbounds.proof import ratio_checker
-from lqdbounds.proof.ratio_checker import RatioProof
-from lqdbounds.searching import cycles
-from lqdbounds.simulation.probe import Probe, Unsuited, one_packet
+from lqdbounds.proof.ratio import checker, cycles, states
+from lqdbounds.proof.ratio.checker import RatioProof
+from lqdbounds.simulation.policy.probe import Probe, SizesOnly, Unsuited
 
 
 def exact_ratio(policy: Policy, ports: int, buffer: int, progress: Progress) -> RatioProof:
     """A proof that the checker has accepted. Unsuited says why there is none."""
-    if reason := cycles.too_large(ports, buffer):
+    if reason := states.too_large(ports, buffer):
         raise Unsuited(reason)
-    probe = None if rule_of(policy, ports, buffer) else Probe(policy)
-    table = cycles.reachable(one_packet(probe or policy, ports, buffer), ports)
+    probe = None if is_built_in(policy) else Probe(policy)
+    reached = states.reachable(SizesOnly(probe or policy, ports, buffer), ports)
     if probe:
         probe.finish()
-    proof = RatioProof(ports, buffer, *cycles.worst_cycle(table, buffer, progress))
+    proof = cycles.worst_cycle(reached, ports, buffer, progress)
     progress(1, "checking")
     try:
         verify_ratio(policy, proof)
-    except ratio_checker.NotProved:
+    except checker.NotProved:
         if probe is None:  # a shipped policy has no memory, so this is our bug
             raise
         raise Unsuited("the policy gave two answers for the same sizes") from None
@@ -43,7 +40,7 @@ def verify_ratio(policy: Policy | NamedPolicy | str, proof: RatioProof) -> None:
         proof: The `proof` of a `WorstCase`.
     """
     with named_policy(policy).started() as started:
-        ratio_checker.check(proof, cache(one_packet(started, proof.ports, proof.buffer)))
+        checker.check(proof, SizesOnly(started, proof.ports, proof.buffer))
 
 
 def trace_of(proof: RatioProof, laps: int) -> Trace:

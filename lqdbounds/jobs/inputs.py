@@ -7,9 +7,9 @@ from lqdbounds.core.choices import Objective, Ties
 from lqdbounds.core.errors import InputError, excerpt
 from lqdbounds.files.config import Config
 from lqdbounds.files.policy_code import load_policy
-from lqdbounds.model.policy import NamedPolicy, Policy, title_of
+from lqdbounds.model.policies.interface import NamedPolicy, Policy, title_of
+from lqdbounds.model.policies.shipped import SHIPPED
 from lqdbounds.model.schedule import Schedule
-from lqdbounds.model.shipped import SHIPPED
 
 Policies = Mapping[str, Policy] | Iterable[Policy | NamedPolicy | str]
 """Policies by name, or a list of policies and of names as `--policy` takes them."""

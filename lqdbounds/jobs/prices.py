@@ -11,13 +11,15 @@ from lqdbounds.core.progress import Progress, part, silent
 from lqdbounds.core.threads import watched
 from lqdbounds.files.config import Config
 from lqdbounds.jobs.details import trace_and_buffer
-from lqdbounds.model.policy import NamedPolicy
+from lqdbounds.model.policies.interface import NamedPolicy
+from lqdbounds.model.policies.shipped.lqd import LQD
 from lqdbounds.model.schedule import Schedule
-from lqdbounds.model.shipped import LQD
 from lqdbounds.model.trace import Trace
-from lqdbounds.simulation import price_kernels, queues
-from lqdbounds.simulation.slot_by_slot import SlotBySlot, record_run
 from lqdbounds.simulation.totals import Totals, measured
+from lqdbounds.simulation.trace import prices as pricing
+from lqdbounds.simulation.trace.notes import blank_notes
+from lqdbounds.simulation.trace.runs import run
+from lqdbounds.simulation.trace.slot_by_slot import SlotBySlot, record_run
 
 ROUNDING = 1e-9
 """The share of a queue's turnover by which floats may put its profit above zero."""
@@ -51,32 +53,36 @@ def prices(
 ) -> Prices:
     """The price of buffer space in each slot, and what each queue earns at those prices.
 
-    The proof in docs/upper-bound.md says that no profit is positive; one that is, is a CheckError.
+    The proof in docs/mathematics/upper-bound.md says that no profit is positive.
+    One that is, is a CheckError.
 
     Args:
         instance, cycles, buffer: As for `slot_by_slot`, but of any size.
         ties: Which longest queue LQD evicts from: `oldest` or `newest`.
         progress: Called with the share that is done, and a status.
     """
-    (trace, buffer), policy = trace_and_buffer(instance, cycles, buffer), LQD(ties)
+    trace, buffer = trace_and_buffer(instance, cycles, buffer)
     trace = trace.by_queue()
+    policy = LQD(ties)
     steps = [part(progress, done, 4, "") for done in range(4)]
-    notes = queues.blank_notes(trace, longest=True)
-    longest = queues.run(policy, trace, buffer, notes, steps[0]).longest
-    slots = trace.slot[trace.slot_starts()]
-    y = watched(partial(price_kernels.prices, slots, longest, buffer), len(slots), steps[1])
-    lqd = queues.run(policy, trace, buffer, queues.blank_notes(trace, price=y), steps[2])
-    opt = queues.run(None, trace, buffer, queues.blank_notes(trace, price=y), steps[3])
 
-    income, cost = opt.sent + lqd.paid, price_kernels.RHO * lqd.sent + opt.paid
+    # The prices follow from LQD's longest queues. Then both sides run again, and pay them.
+    longest = run(policy, trace, buffer, blank_notes(trace, longest=True), steps[0]).longest
+    slots = trace.slot[trace.slot_starts()]
+    y = watched(partial(pricing.prices, slots, longest, buffer), len(slots), steps[1])
+    lqd = run(policy, trace, buffer, blank_notes(trace, price=y), steps[2])
+    opt = run(None, trace, buffer, blank_notes(trace, price=y), steps[3])
+
+    income = opt.sent + lqd.paid
+    cost = pricing.RHO * lqd.sent + opt.paid
     labels = list(map(str, trace.labels))
-    for queue in (income > cost * (1 + ROUNDING)).nonzero()[0]:
-        raise CheckError(f"queue {excerpt(labels[queue])} has a positive profit: this is a bug")
+    earning = income > cost * (1 + ROUNDING)
+    if earning.any():
+        label = excerpt(labels[earning.argmax()])
+        raise CheckError(f"queue {label} has a positive profit: this is a bug")
     totals = measured(int(opt.sent.sum()), int(lqd.sent.sum()), policy.ties)
     small = len(trace) and max(len(labels), len(slots)) <= limits.PICTURE_SIDE
-    run = (
-        record_run(trace, buffer, {f"LQD ({policy.ties})": NamedPolicy("lqd", policy)})
-        if small
-        else None
-    )
-    return Prices(buffer, totals, slots, longest, y, labels, income - cost, run)
+    picture = None
+    if small:
+        picture = record_run(trace, buffer, {f"LQD ({policy.ties})": NamedPolicy("lqd", policy)})
+    return Prices(buffer, totals, slots, longest, y, labels, income - cost, picture)

@@ -12,7 +12,7 @@ from lqdbounds.jobs.crosscheck import ROUNDING, is_covered
 from lqdbounds.jobs.theorems import Theorems, theorems
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.proof.certificate import load_certificate
-from lqdbounds.simulation.schedules import checked_cycles, run_every_rule
+from lqdbounds.simulation.schedule.runs import checked_cycles, run_every_rule
 from lqdbounds.simulation.totals import Totals
 
 
@@ -40,9 +40,12 @@ class Records:
     @property
     def by_ports(self) -> list[tuple[Schedule, Record]]:
         """The records in order of their ports, if each has a number of them; else none."""
-        found = [(r.schedule, r) for r in self.records if r.schedule and r.schedule.ports]
-        found.sort(key=lambda each: (each[0].ports, each[0].buffer))
-        return found if len(found) == len(self.records) else []
+        found = []
+        for record in self.records:
+            if not record.schedule or not record.schedule.ports:
+                return []
+            found.append((record.schedule, record))
+        return sorted(found, key=lambda pair: (pair[0].ports, pair[0].buffer))
 
 
 def records(

@@ -1,6 +1,5 @@
 """The search for a harder schedule."""
 
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -12,23 +11,27 @@ from lqdbounds.core.errors import InputError
 from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.warn import unused, warn
 from lqdbounds.files.config import Config
-from lqdbounds.jobs import durations
 from lqdbounds.jobs.bounds import certify
 from lqdbounds.jobs.inputs import as_schedule
 from lqdbounds.model.schedule import Schedule, buffer_for, phi
 from lqdbounds.proof.certificate import Certificate
-from lqdbounds.searching import islands, optimiser
+from lqdbounds.searching import loop
 from lqdbounds.searching.budget import Budget
-from lqdbounds.searching.pool import Pool, open_pool
-from lqdbounds.searching.port_search import PortSearch
-from lqdbounds.searching.state import Settings
+from lqdbounds.searching.islands import Archipelago
+from lqdbounds.searching.pool import open_pool
+from lqdbounds.searching.ports.search import PortSearch
+from lqdbounds.searching.schedules.search import ScheduleSearch
+from lqdbounds.searching.schedules.state import Settings
 
-DEFAULT_SECONDS, PORT_SECONDS = 120, 30
+DEFAULT_SECONDS = 120
+PORT_SECONDS = 30
 TUNING = {"period": 50_000, "phases": 24, "batches": 30, "population": 32, "sigma": 0.3}
 """The defaults of CMA-ES."""
-PORT_GAP, NO_GAIN = 1e-7, 1e-5
+PORT_GAP = 1e-7
+NO_GAIN = 1e-5
 """With ports: the gap of a certificate, and a gain in the estimate that is not worth another."""
-DEFAULT_K, DEFAULT_LOAD = 300, 3.3
+DEFAULT_K = 300
+DEFAULT_LOAD = 3.3
 """The default start is the instance of the paper's LP: Φ_300 with k²/B = 3.3."""
 FINAL_GAP = 0.01
 """The gap is far smaller as a rule. A wide one must not cost the result, which is sound anyway."""
@@ -105,7 +108,8 @@ def search(
             buffer=first.buffer if buffer is None else buffer,
             ports=first.ports if ports is None else ports,
         )
-        ports, buffer = first.ports, first.buffer
+        ports = first.ports
+        buffer = first.buffer
     objective = default_objective(ports) if objective is None else Objective(objective)
     if ports is not None:
         if buffer is None:
@@ -113,17 +117,21 @@ def search(
         unused("with a number of ports", **tuning)
         explorer = PortSearch(ports, buffer, objective, seed, first)
         budget = Budget.of(seconds, evaluations, PORT_SECONDS)
-        return _on_ports(explorer, budget, path, open_pool(workers, scheduler), progress)
+        islands = Archipelago(explorer, path)
+        with open_pool(workers, scheduler) as pool:
+            loop.advance(islands, budget, path, pool, progress)
+        progress(1, "certifying")
+        return _best_certified(explorer, islands)
 
     given: dict[str, Any] = TUNING | {k: value for k, value in tuning.items() if value is not None}
     settings = Settings(first or default_start(None, buffer), objective, seed, **given)
     budget = Budget.of(seconds, evaluations, DEFAULT_SECONDS)
-    state = optimiser.resume(settings, path)
+    generations = ScheduleSearch(settings, path)
     with open_pool(workers, scheduler) as pool:
-        spent = budget.spent(state.seconds, state.evaluations)
-        budget.announce(spent, durations.EVALUATION / pool.size)
-        best = optimiser.advance(settings, state, budget, path, pool, progress)
+        loop.advance(generations, budget, path, pool, progress)
     progress(1, "certifying")
+    best = generations.best_schedule()
+    state = generations.state
     proof = certify(best, [objective], gap=FINAL_GAP)
     return Found(best, objective, seed, state.best_ratio, state.evaluations, state.seconds, proof)
 
@@ -132,31 +140,28 @@ def default_objective(ports: int | None) -> Objective:
     return Objective.LQD if ports is None else Objective.ONLINE
 
 
-def _on_ports(
-    explorer: PortSearch,
-    budget: Budget,
-    path: Path | None,
-    workers: AbstractContextManager[Pool],
-    progress: Progress,
-) -> Found:
+def _best_certified(explorer: PortSearch, islands: Archipelago) -> Found:
     """Estimates can be too high, so certify the islands in turn while one could still win."""
-    state = islands.resume(explorer, path)
-    with workers as pool:
-        spent = budget.spent(state.seconds, state.evaluations)
-        budget.announce(spent, durations.PORT_EVALUATION * min(explorer.ports, 4096) / pool.size)
-        islands.advance(explorer, state, budget, path, pool, progress)
-    progress(1, "certifying")
-    name = "online" if explorer.objective is Objective.ONLINE else "lqd_any_ties"
-    effort, found, proved = (state.evaluations, state.seconds), None, -1.0
+    state = islands.state
+    claim = "online" if explorer.objective is Objective.ONLINE else "lqd_any_ties"
+    found = None
+    proved = -1.0
     for island in state.ranked:
-        if island.score > proved + NO_GAIN:
-            schedule = explorer.schedule(island.genes)
-            proof = certify(schedule, solver=Solver.HIGHS, gap=PORT_GAP)
-            if float(proof.claims[name]) > proved:
-                found = Found(
-                    schedule, explorer.objective, explorer.seed, island.score, *effort, proof
-                )
-                proved = float(proof.claims[name])
+        if island.score <= proved + NO_GAIN:
+            break
+        schedule = explorer.schedule(island.genes)
+        proof = certify(schedule, solver=Solver.HIGHS, gap=PORT_GAP)
+        if float(proof.claims[claim]) > proved:
+            proved = float(proof.claims[claim])
+            found = Found(
+                schedule=schedule,
+                objective=explorer.objective,
+                seed=explorer.seed,
+                estimate=island.score,
+                evaluations=state.evaluations,
+                seconds=state.seconds,
+                certificate=proof,
+            )
     assert found
     if explorer.buffer > 2 * limits.PERIOD:  # the hardest periods last from B/5 to B slots
         warn(

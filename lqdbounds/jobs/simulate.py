@@ -13,13 +13,14 @@ from lqdbounds.core.warn import warn
 from lqdbounds.files.config import Config
 from lqdbounds.jobs import durations
 from lqdbounds.jobs.inputs import Policies, as_schedule, cycles_of, named_policies
-from lqdbounds.model.policy import NamedPolicy
+from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Reading, Trace, feedings
-from lqdbounds.simulation import adversary, schedules, traces
-from lqdbounds.simulation.queues import policy_total
+from lqdbounds.simulation.policy import adversary
+from lqdbounds.simulation.schedule import runs as schedules
 from lqdbounds.simulation.totals import Totals, check_if_lqd
-from lqdbounds.simulation.traces import Details
+from lqdbounds.simulation.trace.runs import policy_total
+from lqdbounds.simulation.trace.side_by_side import Details, lqd_label, side_by_side
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ def simulate(
         return schedules.simulate_schedule(schedule, cycles, Ties(ties), progress)
     if isinstance(instance, Trace) and buffer is not None and cycles is None:
         size = _packets(instance, buffer)
-        return traces.side_by_side(instance, size, Ties(ties), {}, progress)[0]
+        totals, _ = side_by_side(instance, size, Ties(ties), {}, progress)
+        return totals
     raise InputError("simulate takes a Schedule with `cycles`, or a Trace with `buffer`")
 
 
@@ -104,25 +106,38 @@ def compare(
     """
     named = [each for each in named_policies(policies) if each.label != "lqd"]
     if isinstance(instance, Trace) and buffer is not None and cycles is None:
-        announce(durations.trace_run(instance, size := _packets(instance, buffer), named))
+        size = _packets(instance, buffer)
+        announce(durations.trace_run(instance, size, named))
         result = _on_trace(instance, size, named, Ties(ties), progress)
         _warn_if_never_full(result)
         return result
     if isinstance(instance, Trace) or buffer is not None:
         raise InputError("simulate takes a Schedule with `cycles`, or a Trace with `buffer`")
-    schedule = as_schedule(instance)
-    cycles = (adversary if named else schedules).checked_cycles(
-        schedule, cycles_of(instance, cycles)
-    )
-    with located("--policy needs fewer --cycles"):
-        trace = Trace.from_schedule(schedule, cycles) if named else None
-    steps = [part(progress, done, len(named) + 1, "") for done in range(len(named) + 1)]
-    totals = simulate(schedule, cycles=cycles, ties=ties, progress=steps.pop(0))
+    return _on_schedule(as_schedule(instance), cycles_of(instance, cycles), named, ties, progress)
+
+
+def _on_schedule(
+    schedule: Schedule,
+    cycles: int | None,
+    named: list[NamedPolicy],
+    ties: Ties | str,
+    progress: Progress,
+) -> Comparison:
+    """OPT and LQD run on the schedule itself. Further policies need it as a trace."""
+    if named:
+        cycles = adversary.checked_cycles(schedule, cycles)
+        with located("--policy needs fewer --cycles"):
+            trace = Trace.from_schedule(schedule, cycles)
+    else:
+        cycles = schedules.checked_cycles(schedule, cycles)
+    steps = len(named) + 1
+    totals = simulate(schedule, cycles=cycles, ties=ties, progress=part(progress, 0, steps, ""))
     sent = []
-    for each, step in zip(named, steps, strict=True):
-        assert trace is not None
+    for done, each in enumerate(named, 1):
         with each.started() as policy:
-            sent.append(policy_total(policy, trace, schedule.buffer, step))
+            sent.append(
+                policy_total(policy, trace, schedule.buffer, part(progress, done, steps, ""))
+            )
     offered = cycles * feedings(schedule) * schedule.buffer
     outcomes = _outcomes(totals, named, sent, offered)
     return Comparison(schedule.buffer, cycles, totals, outcomes, schedule.ports, offered)
@@ -168,11 +183,9 @@ def _on_trace(
     trace: Trace, buffer: int, named: list[NamedPolicy], ties: Ties, progress: Progress
 ) -> Comparison:
     policies = {each.label: each for each in named}
-    totals, details = traces.side_by_side(trace, buffer, ties, policies, progress)
-    sent, offered = (
-        [int(details.sent[each.label].sum()) for each in named],
-        int(trace.packets.sum()),
-    )
+    totals, details = side_by_side(trace, buffer, ties, policies, progress)
+    sent = [int(details.sent[each.label].sum()) for each in named]
+    offered = int(trace.packets.sum())
     outcomes = _outcomes(totals, named, sent, offered)
     return Comparison(
         buffer, None, totals, outcomes, trace.ports, offered, trace.order, trace.reading, details
@@ -182,7 +195,7 @@ def _on_trace(
 def _outcomes(
     totals: Totals, named: list[NamedPolicy], sent: list[int], offered: int
 ) -> list[Outcome]:
-    first = traces.lqd_label(totals.ties)
+    first = lqd_label(totals.ties)
     outcomes = [Outcome(first, {}, first, totals.lqd, totals.ratio, max(offered - totals.lqd, 0))]
     for each, total in zip(named, sent, strict=True):
         check_if_lqd(each.policy, totals.opt, total)

@@ -12,10 +12,10 @@ from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.rounding import cut, run_ratio, safe_ratio
 from lqdbounds.jobs.bounds import one_bound
 from lqdbounds.jobs.inputs import named_policy
-from lqdbounds.model.policy import NamedPolicy, Policy
+from lqdbounds.model.policies.interface import NamedPolicy, Policy
 from lqdbounds.model.schedule import Schedule
-from lqdbounds.simulation.adversary import play
-from lqdbounds.simulation.schedules import Run, run
+from lqdbounds.simulation.policy.adversary import play
+from lqdbounds.simulation.schedule.runs import Run, run
 
 DEFAULT_BUFFERS = tuple(50 * 10**n for n in range(6))
 LARGEST_BUFFER = 10**12
@@ -64,7 +64,9 @@ def approach_to_sqrt2(
     def new_policy() -> NamedPolicy:
         return named_policy(policy if isinstance(policy, str) else policy())
 
-    sizes, opponent, rows = list(buffers), new_policy(), []
+    sizes = list(buffers)
+    opponent = new_policy()
+    rows = []
     for size in sizes:
         parameters(size)
     for done, size in enumerate(sizes):
@@ -76,7 +78,9 @@ def approach_to_sqrt2(
 def parameters(buffer: int) -> tuple[int, int, int]:
     """The paper's a ≈ √(2B), and the packets h and p that LQD and OPT keep of a dying queue."""
     buffer = limits.whole("buffer", buffer, 3, LARGEST_BUFFER)
-    a, sizes = isqrt(2 * buffer), range(buffer + 1)
+    a = isqrt(2 * buffer)
+    sizes = range(buffer + 1)
+    # The dead queues form a staircase. Beside it, LQD's live queues are as long, and OPT's hold 1.
     h = bisect_right(sizes, buffer, key=lambda w: a * w + w * (w + 1) // 2) - 1
     p = bisect_right(sizes, buffer - a, key=lambda w: w * (w + 1) // 2) - 1
     return a, h, p
@@ -86,17 +90,17 @@ def measure(buffer: int, started: Callable[[], AbstractContextManager[Policy]]) 
     """Compare OPT's optimum with LQD, with a policy against the adversary, and with any policy."""
     a, h, p = parameters(buffer)
     schedule = Schedule(buffer, [(1, 1, 1)], base=a)
-    opt, _, online = one_bound(schedule, Objective.ONLINE)
+    bound = one_bound(schedule, Objective.ONLINE)
     slots = max(4 * a, 1000)  # a dead queue lasts about a slots
 
     def steady_ratio(run_for: Callable[[int], Run]) -> float:
         """The first `slots` slots are a warm-up, and the next ones count."""
         sent = run_for(2 * slots).sent - run_for(slots).sent
-        return safe_ratio(opt * slots, sent) if sent else run_ratio(1, 0)
+        return safe_ratio(bound.opt * slots, sent) if sent else run_ratio(1, 0)
 
     def against_adversary(slots: int) -> Run:
         with started() as policy:
-            return play(schedule, policy, slots)[0]
+            return play(schedule, policy, slots).run
 
     played = steady_ratio(against_adversary) if buffer <= LARGEST_PLAYED else None
     return Sqrt2(
@@ -108,5 +112,5 @@ def measure(buffer: int, started: Callable[[], AbstractContextManager[Policy]]) 
         lqd=steady_ratio(lambda n: run(schedule, n, Ties.OLDEST)),
         fractional=steady_ratio(lambda n: run(schedule, n, Ties.FRACTIONAL)),
         adversary=played,
-        online=online,
+        online=bound.ratio,
     )

@@ -14,7 +14,7 @@ from lqdbounds.jobs.bounds import one_bound
 from lqdbounds.lp.conventions import check_applies
 from lqdbounds.model.schedule import Schedule, buffer_for, phi
 from lqdbounds.searching.pool import open_pool
-from lqdbounds.simulation.schedules import checked_cycles, simulate_schedule
+from lqdbounds.simulation.schedule.runs import checked_cycles, simulate_schedule
 
 MOST_POINTS = 10_000
 DEFAULT_CYCLES = 100
@@ -81,8 +81,10 @@ def sweep(
         unused("with --method lp", cycles=cycles, ties=ties)
     else:
         unused("without --method lp", solver=solver)
-    cycles, ties = DEFAULT_CYCLES if cycles is None else cycles, Ties(ties or Ties.OLDEST)
-    schedules, seconds = _grid(ks, low, high, points), 0.0
+    cycles = DEFAULT_CYCLES if cycles is None else cycles
+    ties = Ties(ties or Ties.OLDEST)
+    schedules = _grid(ks, low, high, points)
+    seconds = 0.0
     for schedule in schedules:
         with located(f"k={schedule.period}"):
             if method is Method.LP:
@@ -91,7 +93,9 @@ def sweep(
             else:
                 seconds += 2 * checked_cycles(schedule, cycles) * schedule.period * durations.SLOT
     measure = partial(_by_lp, solver) if method is Method.LP else partial(_simulated, cycles, ties)
-    measured, done, work = [], 0, sum(schedule.period for schedule in schedules)
+    measured = []
+    done = 0
+    work = sum(schedule.period for schedule in schedules)
     with open_pool(workers, scheduler) as pool:
         announce(seconds / pool.size)
         for point in pool.map(measure, schedules):

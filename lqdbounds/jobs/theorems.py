@@ -16,7 +16,7 @@ from lqdbounds.model.harmonic import best_exponents, checked_q, harmonic_schedul
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.proof import checker
 from lqdbounds.proof.certificate import Certificate
-from lqdbounds.simulation.schedules import run
+from lqdbounds.simulation.schedule.runs import run
 
 CLOSEST = 9
 """The last q is 1 + 10^-9. It loses 0.48 · 10^-9 against the limit, which is no printed decimal."""
@@ -72,7 +72,8 @@ def theorems(objectives: Iterable[Objective | str] = tuple(Objective)) -> Theore
         objectives: `lqd` gives the claims `lqd` and `lqd_any_ties`; `online` gives `online`.
     """
     rows = [_best_bound(f"1.{1:0{digits}}") for digits in range(1, CLOSEST + 1)]
-    best, lower = rows[-1], ratio_text(rows[-1].ratio)
+    best = rows[-1]
+    lower = ratio_text(rows[-1].ratio)
     claims = {name: lower for each in checked_objectives(objectives) for name in CLAIMS[each]}
     data = {"format": checker.HARMONIC, "claims": claims, "q": best.q, "n": best.n, "p": best.p}
     return Theorems(lower, RHO_TEXT, rows, Certificate(checker.check(data), data))
@@ -97,17 +98,23 @@ def harmonic_approach(
         progress: Called with the share that is done, and a status.
     """
     q = checked_q(q)
-    limit, first = _best_bound(str(q)), harmonic_schedule(q, 0, limits.BUFFER)
-    schedule, rows = first, []
+    limit = _best_bound(str(q))
+    first = harmonic_schedule(q, 0, limits.BUFFER)
+    schedule = first
+    rows = []
+    # A period ends at q^p times the last age with deaths. Each step stretches that by q.
     age = first.period / (float(q) ** limit.p - 1) * float(q) ** limit.p
     for period in (each for each in PERIODS if each > age + 1):
         progress(PERIODS.index(period) / len(PERIODS), f"period {period}")
         steps = int(log(period / (age + 1)) / log(q))
         schedule = harmonic_schedule(q, steps, limits.BUFFER)
-        opt, lqd = (
-            run(schedule, WARM_UP + 1, ties).sent - run(schedule, WARM_UP, ties).sent
-            for ties in (None, Ties.FRACTIONAL)
-        )
-        online = one_bound(schedule, Objective.ONLINE)[2]
+        opt = _settled_rate(schedule, None)
+        lqd = _settled_rate(schedule, Ties.FRACTIONAL)
+        online = one_bound(schedule, Objective.ONLINE).ratio
         rows.append(FiniteHarmonic(steps, schedule.period, online, safe_ratio(opt, lqd)))
     return HarmonicApproach(limit, rows, schedule)
+
+
+def _settled_rate(schedule: Schedule, ties: Ties | None) -> float:
+    """The packets of the first period after the warm-up."""
+    return run(schedule, WARM_UP + 1, ties).sent - run(schedule, WARM_UP, ties).sent

@@ -19,23 +19,25 @@ from lqdbounds.core.rounding import cut, run_ratio
 from lqdbounds.core.warn import unused, warn
 from lqdbounds.jobs.exact_ratio import exact_ratio, trace_of
 from lqdbounds.jobs.inputs import Policies, named_policies, named_policy
-from lqdbounds.model.copies import Original, code_checksum
-from lqdbounds.model.policy import NamedPolicy, Policy
+from lqdbounds.model.policies.copies import Original, code_checksum
+from lqdbounds.model.policies.interface import NamedPolicy, Policy
 from lqdbounds.model.trace import Trace
-from lqdbounds.proof import ratio_checker
-from lqdbounds.proof.ratio_checker import RatioProof
-from lqdbounds.searching import islands
+from lqdbounds.proof.ratio import checker
+from lqdbounds.proof.ratio.checker import RatioProof
+from lqdbounds.searching import loop
 from lqdbounds.searching.budget import Budget
-from lqdbounds.searching.feeds import Pattern
-from lqdbounds.searching.input_search import InputSearch
+from lqdbounds.searching.inputs.patterns import Pattern
+from lqdbounds.searching.inputs.search import InputSearch
+from lqdbounds.searching.islands import Archipelago
 from lqdbounds.searching.pool import InProcess, open_pool
-from lqdbounds.simulation import queues
-from lqdbounds.simulation.probe import Probe, Snapshot, Unsuited, one_packet
-from lqdbounds.simulation.slot_by_slot import SlotBySlot, sample_run
+from lqdbounds.simulation.policy.probe import Probe, SizesOnly, Snapshot, Unsuited
 from lqdbounds.simulation.totals import is_lqd
+from lqdbounds.simulation.trace import runs as queues
+from lqdbounds.simulation.trace.slot_by_slot import SlotBySlot, sample_run
 
 DEFAULT_SECONDS = 60
-CLOSE, LONGEST_TRACE = 0.004, 10**6
+CLOSE = 0.004
+LONGEST_TRACE = 10**6
 """A cycle is repeated until its trace comes this close to the ratio, or has so many packets."""
 SHOWN_SLOTS = 24
 """A picture shows two laps of an input, or as many as fit in so many slots."""
@@ -43,8 +45,6 @@ PROBED = 3000
 """Packets, at the start of a searched input, on which a policy is probed."""
 NO_MEMORY = "it has no memory"
 """No probe can establish this of a policy in Python."""
-EVALUATION = 2e-3
-"""Rough seconds for each input of a search."""
 
 
 @dataclass(frozen=True)
@@ -168,7 +168,8 @@ def _cases(
         )
         for n, b in switches
     ]
-    jobs, cases = list(product(sizes, map(named_policy, policies))), []
+    jobs = list(product(sizes, map(named_policy, policies)))
+    cases = []
     if not jobs:
         raise InputError("name at least one policy and one switch")
     for done, ((ports, buffer), named) in enumerate(jobs):
@@ -201,7 +202,7 @@ def _exact(named: NamedPolicy, subject: InputSearch, progress: Progress) -> Wors
         trace = trace_of(proof, laps)
         opt, sent = subject.totals(trace)
         with named.started() as policy:
-            expected = ratio_checker.sent_on(proof, one_packet(policy, *switch), laps)
+            expected = checker.sent_on(proof, SizesOnly(policy, *switch), laps)
         if sent != expected and subject.by_packet:
             raise Unsuited("the policy has memory: it answers otherwise when a cycle is repeated")
         error = 0 if proof.ratio is None else abs(run_ratio(opt, sent) / ratio - 1)
@@ -222,13 +223,13 @@ def _searched(
     options: dict[str, Any],
     progress: Progress,
 ) -> WorstCase:
-    state = islands.resume(subject, path, code_checksum(named.policy))
+    search = Archipelago(subject, path, code_checksum(named.policy))
+    state = search.state
     with open_pool(options["workers"], options["scheduler"]) as pool:
         if not all(pool.map(Original.travels, [subject.original])):
             warn("the policy cannot be sent to other processes, so one core does the search")
             pool = InProcess()
-        budget.announce(budget.spent(state.seconds, state.evaluations), EVALUATION / pool.size)
-        islands.advance(subject, state, budget, path, pool, progress)
+        loop.advance(search, budget, path, pool, progress)
     progress(1, "measuring")
     *genes, laps = state.ranked[0].genes
     pattern = Pattern.of(*genes)

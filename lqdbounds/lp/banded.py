@@ -4,7 +4,7 @@ Each a_t is a floor plus segments that end where its queues reach another row, s
 the segments. Subtracting each row from the next leaves about three entries in a column. Far from
 the centre a segment spans several rows and charges their chord, which can only overstate D_t: every
 solution is feasible for the whole LP, and one that touches no edge of the band is optimal.
-See docs/algorithms.md#the-sparse-lp.
+See docs/internals/lp.md#the-sparse-lp.
 """
 
 from collections import defaultdict
@@ -44,10 +44,11 @@ class BandedModel:
         self._links = self._add_chain() if program.chained and len(each.row) > 1 else []
 
     def point(self, solution: Solution) -> Point:
-        """Read a solution. The reduced cost of a slack is the multiplier of its constraint."""
+        """Read a solution. The reduced cost of a slack is the price of its constraint."""
         a = self.floor + [sum(solution.values[z.name] for z in band) for band in self._segments]
         y = np.array([solution.reduced_costs[slack.name] for slack in self._slacks])
-        chain = np.array([solution.reduced_costs[link.name] for link in self._links] or 0 * a)
+        chain = np.zeros(len(a))
+        chain[: len(self._links)] = [solution.reduced_costs[link.name] for link in self._links]
         return Point(a, y, chain * self._unit)
 
     def _time(self, row: int) -> int:
@@ -60,37 +61,53 @@ class BandedModel:
         last = np.inf
         if each.cap[index] < np.inf:
             last = int(self.program.row_before(each.time[[index]] + each.cap[index])[0])
-        middle, lowest = int(min(middle, last)), int(each.row[index]) + self.program.lowest
-        steps = [0, *(1 << power for power in range(reach.bit_length()))]
-        corners = {max(middle - step, lowest) for step in steps}
-        corners |= {int(min(middle + step, last)) for step in steps if middle + 1 + step > last}
-        return sorted(corners | {int(min(middle + step, last)) + 1 for step in steps})
+        middle = int(min(middle, last))
+        lowest = int(each.row[index]) + self.program.lowest
+        steps = [0, *(1 << power for power in range(reach.bit_length()))]  # 0, 1, 2, 4, …
+        below = {max(middle - step, lowest) for step in steps}
+        above = {int(min(middle + step, last)) + 1 for step in steps}
+        at_cap = {int(last)} if middle + steps[-1] >= last else set()
+        return sorted(below | above | at_cap)
 
     def _add_segments(self, index: int, middle: int, reach: int) -> None:
-        each, corners = self.program.variables, self._corners(index, middle, reach)
-        row, cap = int(each.row[index]), float(each.cap[index])
-        count, weight = (float(x[index]) / self._unit for x in (each.dying, each.weight))
-        self.floor[index] = self._time(corners[0]) - self._time(row)
-        self.ceiling[index] = self._time(corners[-1]) - self._time(row)
-        n, rows = len(self._times), self._rows
+        each = self.program.variables
+        corners = self._corners(index, middle, reach)
+        row = int(each.row[index])
+        death = self._time(row)
+        limit = death + float(each.cap[index])
+        queues = float(each.dying[index]) / self._unit
+        weight = float(each.weight[index]) / self._unit
+        self.floor[index] = self._time(corners[0]) - death
+        self.ceiling[index] = self._time(corners[-1]) - death
         for first, stop in pairwise(corners):
-            length = self._time(stop) - self._time(first)
-            most = min(length, self._time(row) + cap - self._time(first))
-            z = self.problem.add_variable(f"z{len(self._costs)}", 0, most)
-            self._segments[index].append(z)
-            self._costs[z] = -count
-            rows[row][z] += weight + count * (row > 0)
-            if weight and row + 1 < n:
-                rows[row + 1][z] -= weight
-            # Between row i and the next, a packet loads each row from its own up to i. Row 0 is
-            # kept whole, so it counts every pass through it. Rows a period apart act alike.
-            for i in range(first, min(stop, first + n)):
-                repeats = (stop - 1 - i) // n + 1
-                share = count * repeats * (self._time(i + 1) - self._time(i)) / length
-                if (i + 1) % n:
-                    rows[(i + 1) % n][z] -= share
-                if passes := i // n + (repeats - 1) / 2 + (row == 0):
-                    rows[0][z] += share * passes
+            longest = min(self._time(stop), limit) - self._time(first)
+            segment = self.problem.add_variable(f"z{len(self._costs)}", 0, longest)
+            self._segments[index].append(segment)
+            self._costs[segment] = -queues
+            # Each equation is a row less the one before, so a load enters where it starts and
+            # leaves where it stops. The live queues' `weight` loads just this one row.
+            self._rows[row][segment] += weight + queues if row else weight
+            if weight and row + 1 < len(self._rows):
+                self._rows[row + 1][segment] -= weight
+            self._add_ends(segment, row, first, stop, queues)
+
+    def _add_ends(
+        self, segment: pulp.LpVariable, row: int, first: int, stop: int, queues: float
+    ) -> None:
+        """Spread the end of a segment's load evenly over the rows from `first` up to `stop`."""
+        rows = len(self._rows)
+        length = self._time(stop) - self._time(first)
+        for i in range(first, min(stop, first + rows)):  # rows a period apart act alike
+            repeats = (stop - 1 - i) // rows + 1
+            share = queues * repeats * (self._time(i + 1) - self._time(i)) / length
+            if (i + 1) % rows:
+                self._rows[(i + 1) % rows][segment] -= share
+            # Row 0 is kept whole, so it counts every pass of the load through it.
+            passes = i // rows + (repeats - 1) / 2
+            if row == 0:
+                passes += 1
+            if passes:
+                self._rows[0][segment] += share * passes
 
     def _add_rows(self) -> list[pulp.LpVariable]:
         spare = np.diff(self.program.slack(self.floor), prepend=0) / self._unit

@@ -1,6 +1,6 @@
 """Confirming an optimum: the best feasible point below it and the best dual bound above it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -11,7 +11,8 @@ from lqdbounds.lp.direct.cheapest_cycle import opt_point
 from lqdbounds.lp.direct.sweeps import lqd_points, online_points
 from lqdbounds.lp.program import Point, Program
 
-PATIENCE, AIM = 40, 1e-3
+PATIENCE = 40
+AIM = 1e-3
 """For this many points, which take a fraction of a solver's time, aim at this share of the gap."""
 
 
@@ -37,11 +38,14 @@ class Bracket:
     def offer(self, point: Point) -> None:
         """Keep the primal part of `point`, the dual part or both, if they are the best so far."""
         a = self.program.feasible(point.a)
-        lower, upper = self.program.value(a), self.program.upper_bound(point.y, point.chain)
+        lower = self.program.value(a)
+        upper = self.program.upper_bound(point.y, point.chain)
         if lower > self.lower:
-            self.lower, self.best = lower, Point(a, self.best.y, self.best.chain)
+            self.lower = lower
+            self.best = replace(self.best, a=a)
         if upper < self.upper:
-            self.upper, self.best = upper, Point(self.best.a, point.y, point.chain)
+            self.upper = upper
+            self.best = replace(point, a=self.best.a)
 
 
 def direct(program: Program, gap: float, tries: int, deadline: Deadline = NEVER) -> Bracket:

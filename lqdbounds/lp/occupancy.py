@@ -1,7 +1,7 @@
 """D_t, the packets of the dead and dying queues, which may outlive many periods.
 
 D_t is a running sum. It rises in a row by what the dying keep, and falls in each slot by one for
-each dead queue that is not yet empty. See docs/algorithms.md#the-packets-of-dead-queues.
+each dead queue that is not yet empty. See docs/internals/lp.md#the-packets-of-dead-queues.
 """
 
 from typing import NamedTuple

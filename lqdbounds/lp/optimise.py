@@ -1,7 +1,7 @@
 """From a program to a confirmed optimum."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -21,9 +21,12 @@ SOLVER_ROWS = 300
 """Up to this many rows, the paper's size, CBC gives the answer by default, within about a second.
 Its time grows faster than the rows, so beyond them the direct method's own answer counts."""
 LARGE_ROWS = 5000
-SMALL_GAP, LARGE_GAP = 1e-8, 1e-6
+SMALL_GAP = 1e-8
+LARGE_GAP = 1e-6
 """The default gap, up to LARGE_ROWS and above. Closing a large LP further could take CBC hours."""
-TRIES_PER_LAP, MOST_LAPS, LARGE_TRIES = 40, 50, 150
+TRIES_PER_LAP = 40
+MOST_LAPS = 50
+LARGE_TRIES = 150
 """Points of the direct method. Sweeps settle more slowly the more periods (laps) a queue lasts."""
 ROWS_PER_TRY = 5
 """Up to LARGE_ROWS, one run of CBC costs about as much as a point for every so many rows."""
@@ -73,37 +76,21 @@ def optimise(
 
     The direct method always runs first. If a simplex solver is named, it only provides the start.
     """
-    large = len(program) > LARGE_ROWS
     if gap is None:
-        gap = LARGE_GAP if large else SMALL_GAP
-    laps = int(np.clip(program.typical_life / program.period, 1, MOST_LAPS))
-    tries = LARGE_TRIES if large else max(TRIES_PER_LAP * laps, len(program) // ROWS_PER_TRY)
-    if solver is Solver.DIRECT:
-        tries = max(tries, ALONE_TRIES)
-    start = direct(program, gap, tries, deadline)
+        gap = LARGE_GAP if len(program) > LARGE_ROWS else SMALL_GAP
+    start = direct(program, gap, _tries(program, solver), deadline)
     start_counts = solver is Solver.DIRECT or (solver is None and len(program) > SOLVER_ROWS)
-    bracket, method = start if start_counts else Bracket.empty(program), Solver.DIRECT
-
-    centre = program.raised(start.best.a) if start.gap > POOR_START else start.best.a
-    reach = np.full(len(centre), 1 if start.gap <= POOR_START else 2)
-    for _ in range(0 if solver is Solver.DIRECT else ROUNDS):
-        if bracket.gap <= gap:
-            break
-        model = BandedModel(program, centre, reach)
-        solution = solvers.run(model.problem, solver, deadline)
-        solver = method = solution.solver
-        point = model.point(solution)
-        bracket.offer(point)
-        moved = np.abs(point.a - centre) / np.maximum(model.ceiling - model.floor, 1)
-        reach = np.where(moved > MOVED, 4 * reach, np.maximum(reach // 2, 2))
-        centre = program.feasible(point.a)
+    bracket = start if start_counts else Bracket.empty(program)
+    method = Solver.DIRECT
+    if solver is not Solver.DIRECT and not bracket.gap <= gap:
+        method = _close_gap(bracket, start, gap, solver, deadline)
     if not bracket.gap <= gap:
         raise CheckError(
             f"the optimum is not confirmed: it lies between {bracket.lower:.10g} and "
             f"{bracket.upper:.10g}, a gap of {bracket.gap:.1e} where {gap:.1e} is allowed "
             "(see --gap and --solver)"
         )
-    best = Point(np.maximum(bracket.best.a - program.lowest, 0), bracket.best.y, bracket.best.chain)
+    best = replace(bracket.best, a=np.maximum(bracket.best.a - program.lowest, 0))
     return Optimum(
         program.variant,
         bracket.lower,
@@ -113,6 +100,38 @@ def optimise(
         program.variables.time,
         best,
     )
+
+
+def _tries(program: Program, solver: Solver | None) -> int:
+    """How many points the direct method may try."""
+    if len(program) > LARGE_ROWS:
+        tries = LARGE_TRIES
+    else:
+        laps = int(np.clip(program.typical_life / program.period, 1, MOST_LAPS))
+        tries = max(TRIES_PER_LAP * laps, len(program) // ROWS_PER_TRY)
+    return max(tries, ALONE_TRIES) if solver is Solver.DIRECT else tries
+
+
+def _close_gap(
+    bracket: Bracket, start: Bracket, gap: float, solver: Solver | None, deadline: Deadline
+) -> Solver:
+    """Solve a band around the `start`, and move it while a gap is left. Return who solved it."""
+    program = bracket.program
+    poor = start.gap > POOR_START
+    centre = program.raised(start.best.a) if poor else start.best.a
+    reach = np.full(len(centre), 2 if poor else 1)
+    for _ in range(ROUNDS):
+        model = BandedModel(program, centre, reach)
+        solution = solvers.run(model.problem, solver, deadline)
+        solver = solution.solver  # if CBC could not start, it is not tried again
+        point = model.point(solution)
+        bracket.offer(point)
+        if bracket.gap <= gap:
+            break
+        moved = np.abs(point.a - centre) / np.maximum(model.ceiling - model.floor, 1)
+        reach = np.where(moved > MOVED, 4 * reach, np.maximum(reach // 2, 2))
+        centre = program.feasible(point.a)
+    return solution.solver
 
 
 def solve_variants(
@@ -127,7 +146,8 @@ def solve_variants(
     """The confirmed optimum of each variant."""
     if gap is not None and not 1e-12 <= gap <= 0.1:
         raise InputError(f"the gap must be from 1e-12 to 0.1, not {gap}")
-    solver, optima = None if solver is None else Solver(solver), {}
+    solver = None if solver is None else Solver(solver)
+    optima = {}
     for done, variant in enumerate(variants):
         progress(done / len(variants), f"{convention} {variant}")
         program = program_for(schedule, variant, convention)

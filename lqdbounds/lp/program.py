@@ -8,7 +8,7 @@ A row is a slot with a constraint, and each array has one entry per row, so quie
 nothing. Rows are numbered on through all periods: row i + n is row i a period later.
 
 Without ports each row has one variable. With ports it has one for each part of its deaths, up to
-that part's cap, and the first term of (2) holds their mean. See docs/ports.md#the-lps.
+that part's cap, and the first term of (2) holds their mean. See docs/mathematics/ports.md#the-lps.
 """
 
 from __future__ import annotations
@@ -26,11 +26,13 @@ from lqdbounds.model.schedule import Events, Parts
 
 ROUNDING = 1e-13
 """Relative error allowed to a float sum here. Certificates do not depend on it: they are exact."""
+NEGLIGIBLE = 1e-100
+"""Prices below this count as none, and those above its inverse could overflow."""
 
 
 @dataclass(frozen=True)
 class Point:
-    """A candidate: primal values `a`, multipliers `y` on the rows and `chain` on constraint (3)."""
+    """A candidate: primal values `a`, prices `y` on the rows and `chain` on constraint (3)."""
 
     a: Floats
     y: Floats
@@ -67,12 +69,14 @@ class Program:
 
     @staticmethod
     def sound(variant: Variant, events: Events, buffer: int) -> Program:
-        """The program as docs/model.md states it.
+        """The program as docs/mathematics/model.md states it.
 
         In a slot without births or deaths, constraint (1) follows from that of the slot before.
         """
-        period, time = events.period, events.time
-        dying, live = events.dying.astype(float), events.live.astype(float)
+        period = events.period
+        time = events.time
+        dying = events.dying.astype(float)
+        live = events.live.astype(float)
         constant = float((live * np.diff(time, append=time[0] + period)).sum())
         if variant is Variant.OPT:
             return Program(variant, period, time, dying, 0 * live, buffer - live, constant)
@@ -154,11 +158,12 @@ class Program:
         """The largest point up to `a` that satisfies constraint (3)."""
         time = self.variables.time
         ends = time + a
+        # No queue may end after one that dies later, in this period or in the next.
         reach = np.minimum.accumulate(np.minimum(ends, ends.min() + self.period)[::-1])[::-1]
         return np.where(reach < ends, reach - time, a)
 
     def _clipped(self, a: Floats) -> Floats:
-        return np.clip(a, self.lowest, self.variables.cap) * (self.variables.dying > 0)
+        return np.where(self.variables.dying > 0, np.clip(a, self.lowest, self.variables.cap), 0.0)
 
     def feasible(self, a: Floats) -> Floats:
         """A point just below `a` that satisfies every constraint.
@@ -168,8 +173,10 @@ class Program:
         a = self._clipped(np.minimum(np.nan_to_num(a), self.room.max()))
         if self.chained:
             a = self.chain_down(a)
-        point, step = a, 0.0
+        point = a
+        step = 0.0
         while (excess := -self.slack(point).min()) > ROUNDING * self.room.max():
+            # The first step would do if every queue stood in the fullest row; then grow fast.
             step = max(4 * step, excess / (self.dying.sum() + self.weight.max()))
             point = self._clipped(a - step)
             if step > a.max():
@@ -178,41 +185,51 @@ class Program:
 
     def raised(self, a: Floats) -> Floats:
         """The feasible `a`, with as much added to each a_t alike as the rows allow."""
-        low, high = 0.0, float(self.room.max())
+        low = 0.0
+        high = float(self.room.max())
         for _ in range(64):  # more halvings than a float has bits
             middle = (low + high) / 2
-            fits = self.slack(self._clipped(a + middle)).min() >= 0
-            low, high = (middle, high) if fits else (low, middle)
+            if self.slack(self._clipped(a + middle)).min() >= 0:
+                low = middle
+            else:
+                high = middle
         return self._clipped(a + low)
 
     def upper_bound(self, y: Floats, chain: Floats) -> float:
-        """The Lagrangian bound, valid for any multipliers once negative ones count as zero.
+        """The Lagrangian bound, valid for any prices once negative ones count as zero.
 
-        It separates into one concave piecewise-linear maximisation for each a_t.
-        See docs/algorithms.md#the-dual-bound.
+        It separates into one concave piecewise-linear maximisation for each variable.
+        See docs/internals/lp.md#the-dual-bound.
         """
-        each, y = self.variables, np.maximum(y, 0)
-        links = np.maximum(chain, 0) if self.chained else 0 * each.dying
-        paid = np.cumsum(y)
-        total, period = paid[-1], self.period
-        if not total < 1e100 or (total < 1e-100 and self.parts is None):
+        each = self.variables
+        y = np.maximum(y, 0)
+        links = np.maximum(chain, 0) if self.chained else np.zeros(len(each.row))
+        paid = np.cumsum(y)  # the prices up to and including each row
+        total = paid[-1]
+        # Without prices, only caps can keep a queue from growing for ever.
+        if not total < 1 / NEGLIGIBLE or (total < NEGLIGIBLE and self.parts is None):
             return np.inf
+
         used = np.flatnonzero(each.dying)
-        rows, count, time = each.row[used], each.dying[used], self.time - self.time[0]
+        rows = each.row[used]
+        queues = each.dying[used]
+        time = self.clock.time
+        # A variable stands in (2) for the live queues, and in (3) once on either side.
         gain = (each.dying - each.weight * y[each.row] - links + np.roll(links, 1))[used]
         before = (paid - y)[rows]
 
         # The best a_t ends in the first row at which the prices that it covers reach the gain.
-        laps, rest = np.divmod(before + gain / count, max(total, 1e-100))
-        last = laps * period + time[np.minimum(np.searchsorted(paid, rest), len(self) - 1)]
-        size = np.clip(last - time[rows], self.lowest, each.cap[used])
+        laps, rest = np.divmod(before + gain / queues, max(total, NEGLIGIBLE))
+        last = np.minimum(np.searchsorted(paid, rest), len(self) - 1)
+        size = np.clip(laps * self.period + time[last] - time[rows], self.lowest, each.cap[used])
 
-        # Its cost is the integral of the cumulative price, less what was paid before its own row.
+        # Its cost is the area under `paid`, less what was paid before its own row.
         area = np.concatenate(([0], np.cumsum(paid * self.gaps)))
-        laps, rest = np.divmod(time[rows] + size, period)
-        row = np.searchsorted(time, rest, side="right") - 1
-        cost = area[row] - area[rows] + paid[row] * (rest - time[row]) - size * before
-        cost += laps * (area[-1] + total * (rest + period * (laps - 1) / 2))
+        laps, rest = np.divmod(time[rows] + size, self.period)
+        end = np.searchsorted(time, rest, side="right") - 1
+        cost = area[end] - area[rows] + paid[end] * (rest - time[end]) - size * before
+        cost += laps * (area[-1] + total * (rest + self.period * (laps - 1) / 2))
+
         bound = self.constant + (y * self.room).sum() + (links * each.gaps).sum()
-        bound += (gain * size - count * cost).sum()
+        bound += (gain * size - queues * cost).sum()
         return float(bound) if np.isfinite(bound) and bound >= self.constant else np.inf

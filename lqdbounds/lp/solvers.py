@@ -23,7 +23,9 @@ TOLERANCE = 1e-9
 """The solvers' feasibility tolerance. Their default, 1e-7, would not close a gap of 1e-8."""
 _HIGHS_TURN = threading.Lock()
 """highspy keeps its "running" flag in the class, so a process can run one solve at a time."""
-MODEL, STATUS, VALUES = "model.mps", "status.txt", "values.bin"
+MODEL = "model.mps"
+STATUS = "status.txt"
+VALUES = "values.bin"
 
 
 @dataclass(frozen=True)

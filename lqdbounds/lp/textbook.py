@@ -74,7 +74,8 @@ def build(
     If some optimal point stays below the horizon, the optimum is that of the unrestricted LP.
     """
     check_applies(schedule, convention)
-    period, buffer = schedule.period, schedule.buffer
+    period = schedule.period
+    buffer = schedule.buffer
     check_size(schedule, horizon)
     m, b = (counts.tolist() for counts in schedule.per_slot())
     problem = pulp.LpProblem(f"{convention}_{variant}", pulp.LpMinimize)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,11 +10,18 @@ from lqdbounds.core.arrays import Ints
 from lqdbounds.core.jit import kernel
 from lqdbounds.core.threads import started
 
-Rows = tuple[Ints, Ints, Ints]
 FEW = 32
 """Up to this many rows in a slot, sorting by insertion beats a call of the general sort."""
 MANY = 10**6
 """Up to this many rows, a second thread saves too little."""
+
+
+class Rows(NamedTuple):
+    """The columns of a trace."""
+
+    slot: Ints
+    queue: Ints
+    packets: Ints
 
 
 def by_slot(slot: Ints, queue: Ints, packets: Ints, renumber: Ints) -> Rows:
@@ -22,17 +29,25 @@ def by_slot(slot: Ints, queue: Ints, packets: Ints, renumber: Ints) -> Rows:
 
     Queue q becomes queue renumber[q]. The given arrays may be of narrower integers.
     """
-    first, span = (int(slot.min()), int(np.ptp(slot)) + 1) if len(slot) else (0, 0)
+    rows = Rows(slot, queue, packets)
+    first = int(slot.min()) if len(slot) else 0
+    span = int(slot.max()) - first + 1 if len(slot) else 0
     # numpy asks for large pages of memory and numba does not, so the arrays are made here.
-    queues, counts = np.empty(len(slot), np.int64), np.empty(len(slot), np.int64)
+    queues = np.empty(len(slot), np.int64)
+    counts = np.empty(len(slot), np.int64)
     if span <= len(slot) < 2**31:  # its places are 32-bit
-        slots = np.empty(len(slot), np.int64)
-        n = _counting_sort((slot, queue, packets), renumber, first, span, (slots, queues, counts))
+        out = Rows(np.empty(len(slot), np.int64), queues, counts)
+        kept = _counting_sort(rows, renumber, first, span, out)
     else:
         in_order = (slot[1:] >= slot[:-1]).all()
-        slots = np.arange(len(slot)) if in_order else np.argsort(slot, kind="stable")
-        n = _gather(slot, queue, packets, renumber, (slots, queues, counts))
-    return slots[:n], queues[:n], counts[:n]
+        order = np.arange(len(slot)) if in_order else np.argsort(slot, kind="stable")
+        out = Rows(order, queues, counts)
+        kept = _gather(rows, renumber, out)
+    return _some(out, slice(kept))
+
+
+def _some(rows: Rows, which: slice) -> Rows:
+    return Rows(rows.slot[which], rows.queue[which], rows.packets[which])
 
 
 def _counting_sort(rows: Rows, renumber: Ints, first: int, span: int, out: Rows) -> int:
@@ -40,22 +55,15 @@ def _counting_sort(rows: Rows, renumber: Ints, first: int, span: int, out: Rows)
 
     Shuffled rows mostly wait for memory, so many rows are split in halves, a thread for each.
     """
-    slot, queue, packets = rows
-    middle = len(slot) // 2
-    cuts = [slice(middle), slice(middle, None)] if len(slot) > MANY else [slice(None)]
-    place: Any = np.zeros((len(cuts), span), np.int32)
-
-    def tally(part: int) -> None:
-        _tally(slot[cuts[part]], packets[cuts[part]], first, place[part])
-
-    def scatter(part: int) -> None:
-        cut = cuts[part]
-        _scatter(slot[cut], queue[cut], packets[cut], first, place[part], renumber, out)
-
-    _on_each(tally, len(cuts))
-    n = _allot(place, first, out[0])
-    _on_each(scatter, len(cuts))
-    return n
+    parts = [rows]
+    if len(rows.slot) > MANY:
+        middle = len(rows.slot) // 2
+        parts = [_some(rows, slice(middle)), _some(rows, slice(middle, None))]
+    place: Any = np.zeros((len(parts), span), np.int32)
+    _on_each(lambda i: _tally(parts[i], first, place[i]), len(parts))
+    kept = _allot(place, first, out.slot)
+    _on_each(lambda i: _scatter(parts[i], first, place[i], renumber, out), len(parts))
+    return kept
 
 
 def _on_each(job: Callable[[int], None], parts: int) -> None:
@@ -67,73 +75,100 @@ def _on_each(job: Callable[[int], None], parts: int) -> None:
 
 
 @kernel
-def _tally(slot: Ints, packets: Ints, first: int, place: Ints) -> None:
-    for row in range(len(slot)):
-        place[slot[row] - first] += packets[row] > 0
+def _tally(rows: Rows, first: int, counts: Ints) -> None:
+    """Count each slot's rows that have packets."""
+    for row in range(len(rows.slot)):
+        counts[rows.slot[row] - first] += min(rows.packets[row], 1)
 
 
 @kernel
 def _allot(place: Ints, first: int, slots: Ints) -> int:
     """Turn the number of rows of each part and slot into the place of the first of them."""
-    n = 0
+    kept = 0
     for t in range(place.shape[1]):
         for part in range(len(place)):
-            stop = n + place[part, t]
-            slots[n:stop] = first + t
-            place[part, t], n = n, stop
-    return n
+            stop = kept + place[part, t]
+            slots[kept:stop] = first + t
+            place[part, t] = kept
+            kept = stop
+    return kept
 
 
 @kernel
-def _scatter(
-    slot: Ints, queue: Ints, packets: Ints, first: int, place: Ints, renumber: Ints, out: Rows
-) -> None:
-    _, queues, counts = out
-    for row in range(len(slot)):
-        if packets[row]:
-            at = place[slot[row] - first]
-            queues[at], counts[at] = renumber[queue[row]], packets[row]
-            place[slot[row] - first] = at + 1
+def _scatter(rows: Rows, first: int, place: Ints, renumber: Ints, out: Rows) -> None:
+    """Put each row with packets in the next free place of its slot."""
+    for row in range(len(rows.slot)):
+        if rows.packets[row]:
+            at = place[rows.slot[row] - first]
+            out.queue[at] = renumber[rows.queue[row]]
+            out.packets[at] = rows.packets[row]
+            place[rows.slot[row] - first] = at + 1
 
 
 @kernel
-def _gather(slot: Ints, queue: Ints, packets: Ints, renumber: Ints, out: Rows) -> int:
-    """The first array of `out` holds the order of the rows, and their slots take its place."""
-    (slots, queues, counts), n = out, 0
-    for i in range(len(slots)):
-        row = slots[i]
-        slots[n], queues[n], counts[n] = slot[row], renumber[queue[row]], packets[row]
-        n += packets[row] > 0
-    return n
+def _gather(rows: Rows, renumber: Ints, out: Rows) -> int:
+    """`out.slot` holds the order of the rows at first, and their slots take its place."""
+    kept = 0
+    for i in range(len(out.slot)):
+        row = out.slot[i]
+        if rows.packets[row]:
+            out.slot[kept] = rows.slot[row]
+            out.queue[kept] = renumber[rows.queue[row]]
+            out.packets[kept] = rows.packets[row]
+            kept += 1
+    return kept
 
 
 def merged(slot: Ints, queue: Ints, packets: Ints) -> Rows:
     """Sort each slot's rows by queue and add up the repeats, in place."""
     # The arrays are cut here, since `np.add.at` is many times slower on those that numba returns.
-    n = _merge(slot, queue, packets)
-    return slot[:n], queue[:n], packets[:n]
+    rows = Rows(slot, queue, packets)
+    return _some(rows, slice(_merge(rows)))
 
 
 @kernel
-def _merge(slot: Ints, queue: Ints, packets: Ints) -> int:
-    first = n = 0
+def _merge(rows: Rows) -> int:
+    slot, queue, packets = rows
+    kept = 0
+    first = 0
     while first < len(slot):
         stop = first + 1
         while stop < len(slot) and slot[stop] == slot[first]:
             stop += 1
         if stop - first > FEW:
-            queues, counts = queue[first:stop].copy(), packets[first:stop].copy()
-            for i, row in enumerate(np.argsort(queues, kind="mergesort")):
-                queue[first + i], packets[first + i] = queues[row], counts[row]
-        for row in range(first + 1, stop):
-            own, count, at = queue[row], packets[row], row
-            while at > first and queue[at - 1] > own:
-                queue[at], packets[at], at = queue[at - 1], packets[at - 1], at - 1
-            queue[at], packets[at] = own, count
+            _sort_many(queue, packets, first, stop)
+        _sort_few(queue, packets, first, stop)
         for row in range(first, stop):
-            if row > first and queue[row] == queue[n - 1]:
-                packets[n - 1] += packets[row]
+            if row > first and queue[row] == queue[kept - 1]:
+                packets[kept - 1] += packets[row]
             else:
-                slot[n], queue[n], packets[n], n = slot[row], queue[row], packets[row], n + 1
+                slot[kept] = slot[row]
+                queue[kept] = queue[row]
+                packets[kept] = packets[row]
+                kept += 1
         first = stop
-    return n
+    return kept
+
+
+@kernel
+def _sort_many(queue: Ints, packets: Ints, first: int, stop: int) -> None:
+    queues = queue[first:stop].copy()
+    counts = packets[first:stop].copy()
+    for i, row in enumerate(np.argsort(queues, kind="mergesort")):
+        queue[first + i] = queues[row]
+        packets[first + i] = counts[row]
+
+
+@kernel(inline=True)
+def _sort_few(queue: Ints, packets: Ints, first: int, stop: int) -> None:
+    """By insertion, which passes quickly over rows that are in order already."""
+    for row in range(first + 1, stop):
+        own = queue[row]
+        count = packets[row]
+        at = row
+        while at > first and queue[at - 1] > own:
+            queue[at] = queue[at - 1]
+            packets[at] = packets[at - 1]
+            at -= 1
+        queue[at] = own
+        packets[at] = count

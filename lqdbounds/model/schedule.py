@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lqdbounds.core import limits
-from lqdbounds.core.arrays import Ints
+from lqdbounds.core.arrays import Ints, ranges
 from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.numbers import switch_words
 
@@ -88,16 +88,25 @@ class Schedule:
         object.__setattr__(self, "ports", ports)
 
     def _check_fits(self, ports: int) -> None:
-        live, start = self.base, 1
+        live = self.base
+        start = 1
         for slots, born, dying in self.phases:
-            fed, rise = live + born, born - dying
-            late = 0 if fed > ports else (ports - fed) // rise + 1 if rise > 0 else slots
+            fed = live + born
+            rise = born - dying
+            # The first slot of the phase, from 0, that feeds too many.
+            if fed > ports:
+                late = 0
+            elif rise > 0:
+                late = (ports - fed) // rise + 1
+            else:
+                late = slots
             if late < slots:
                 raise InputError(
                     f"slot {start + late}: {fed + late * rise} queues are fed at once, but there "
                     f"are only {ports} ports; the schedule needs {self.peak}"
                 )
-            live, start = live + slots * rise, start + slots
+            live = live + slots * rise
+            start = start + slots
 
     @property
     def period(self) -> int:
@@ -112,7 +121,8 @@ class Schedule:
     @property
     def peak(self) -> int:
         """The most queues that receive packets in one slot."""
-        live = peak = self.base
+        live = self.base
+        peak = self.base
         for slots, born, dying in self.phases:
             peak = max(peak, live + born + (slots - 1) * max(born - dying, 0))
             live += slots * (born - dying)
@@ -126,8 +136,10 @@ class Schedule:
     @property
     def is_phi(self) -> bool:
         """Whether this is Φ_k, with k its period."""
-        first = self.phases[0] == (1, self.period, 1)
-        return first and not self.base and all(phase[1:] == (0, 1) for phase in self.phases[1:])
+        first, *rest = self.phases
+        if self.base or first != Phase(slots=1, born=self.period, dying=1):
+            return False
+        return all(phase.born == 0 and phase.dying == 1 for phase in rest)
 
     @property
     def switch(self) -> str:
@@ -137,8 +149,8 @@ class Schedule:
     def events(self) -> Events:
         """The schedule without its quiet slots."""
         slots, born, dying = np.array(self.phases, dtype=np.int64).T
-        busy = slots * (born + dying > 0)
-        time = np.arange(busy.sum()) + np.repeat(np.cumsum(slots - busy), busy)
+        busy = np.where(born + dying > 0, slots, 0)
+        time = ranges(np.cumsum(slots) - slots, busy)
         live = self.base + np.cumsum(np.repeat(born - dying, busy))
         return Events(self.period, time, np.repeat(dying, busy), live)
 
@@ -148,15 +160,16 @@ class Schedule:
         if self.ports is None:
             rows = np.flatnonzero(dying)
             return Parts(time[rows], dying[rows], np.full(len(rows), self.buffer))
-        deaths, total, shift = np.cumsum(dying), self.deaths, self.ports - self.base
+        deaths = np.cumsum(dying)
+        total = self.deaths
+        shift = self.ports - self.base
         births = deaths + live - self.base
         # Death j hands its port to birth j + shift. A part begins where either changes its slot.
         first = np.union1d(deaths % total, (births - shift) % total)
         laps, heir = np.divmod(first + shift, total)
-        died, fed = (
-            time[deaths.searchsorted(first, "right")],
-            time[births.searchsorted(heir, "right")],
-        )
+        died = time[deaths.searchsorted(first, "right")]
+        fed = time[births.searchsorted(heir, "right")]
+        # More laps than these give a cap above B anyway, and could overflow.
         again = fed + np.minimum(laps, self.buffer // self.period + 2) * self.period
         return Parts(died, np.diff(first, append=total), np.minimum(again - died, self.buffer))
 
@@ -168,9 +181,13 @@ class Schedule:
     def lifetimes(self, cycles: int) -> tuple[Ints, Ints]:
         """The first and last slot (from 1) in which each queue of a run is fed, oldest first."""
         slots, born, dying = np.tile(np.array(self.phases, dtype=np.int64), (cycles, 1)).T
-        slot, base = np.arange(1, slots.sum() + 1), np.ones(self.base, np.int64)
-        first, last = (slot.repeat(count.repeat(slots)) for count in (born, dying))
-        return np.append(base, first), np.append(last, base * slot[-1])
+        slot = np.arange(1, slots.sum() + 1)
+        births = slot.repeat(born.repeat(slots))
+        deaths = slot.repeat(dying.repeat(slots))
+        # The oldest die first, so the base comes before all births, and as many outlive the run.
+        return np.append(np.full(self.base, 1), births), np.append(
+            deaths, np.full(self.base, slot[-1])
+        )
 
     def scaled(self, buffer: int) -> Schedule:
         """The schedule with another buffer, and its counts scaled alike and rounded.
@@ -182,6 +199,7 @@ class Schedule:
         share = buffer / self.buffer
         births, deaths = (np.rint(np.cumsum(x.repeat(slots)) * share) for x in (born, dying))
         counts = np.diff(np.column_stack([births, deaths]).astype(np.int64), axis=0, prepend=0)
+        # A phase starts in each slot whose counts differ from those of the slot before.
         starts = np.flatnonzero(np.diff(counts, axis=0, prepend=-1).any(axis=1))
         phases = np.column_stack([np.diff(starts, append=self.period), counts[starts]])
         base = max(round(self.base * share), int((deaths - births).max()))
@@ -206,6 +224,17 @@ def _checked_phase(phase: Sequence[int]) -> Phase:
         limits.whole("born", born, 0, limits.QUEUES),
         limits.whole("dying", dying, 0, limits.QUEUES),
     )
+
+
+def joined_phases(phases: Iterable[Phase]) -> list[Phase]:
+    """The same slots in fewer phases: none is empty, and neighbours differ."""
+    joined: list[Phase] = []
+    for phase in phases:
+        if joined and (joined[-1].born, joined[-1].dying) == (phase.born, phase.dying):
+            joined[-1] = phase._replace(slots=joined[-1].slots + phase.slots)
+        elif phase.slots:
+            joined.append(phase)
+    return joined
 
 
 def phi(k: int, buffer: int, ports: int | None = None) -> Schedule:

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from lqdbounds.core import limits
-from lqdbounds.core.arrays import Ints
+from lqdbounds.core.arrays import Ints, ranges
 from lqdbounds.core.choices import Order
 from lqdbounds.core.errors import InputError, excerpt, located
 from lqdbounds.core.numbers import as_decimal
 from lqdbounds.core.warn import warn
-from lqdbounds.model.row_order import by_slot, merged
+from lqdbounds.model.row_order import Rows, by_slot, merged
 from lqdbounds.model.schedule import Schedule
 
 COLUMNS = ("slot", "queue", "packets")
@@ -58,6 +58,11 @@ class Trace:
 
     def __len__(self) -> int:
         return len(self.slot)
+
+    @property
+    def rows(self) -> Rows:
+        """The three columns together."""
+        return Rows(self.slot, self.queue, self.packets)
 
     def slot_starts(self) -> Ints:
         """The first row of each slot with arrivals."""
@@ -120,7 +125,9 @@ class Trace:
         ages, labels = _ages(labels)
         rows = by_slot(slot, queue, packets, ages)
         order = Order(order)
-        return Trace(*(merged(*rows) if order is Order.QUEUE else rows), labels, order)
+        if order is Order.QUEUE:
+            rows = merged(*rows)
+        return Trace(*rows, labels, order)
 
     @staticmethod
     def from_lifetimes(
@@ -130,9 +137,10 @@ class Trace:
 
         The labels count the ports from 1.
         """
-        port, length = np.arange(len(first)) if port is None else port, last - first + 1
+        port = np.arange(len(first)) if port is None else port
+        length = last - first + 1
         life = np.repeat(np.arange(len(first)), length)
-        slot = np.arange(len(life)) + (first - np.cumsum(length) + length)[life]
+        slot = ranges(first, length)
         rows = merged(*by_slot(slot, life, np.full(len(life), packets), port))
         return Trace(*rows, range(1, int(port.max()) + 2), Order.QUEUE, ports or 0)
 
@@ -152,8 +160,10 @@ def rows_per_cycle(schedule: Schedule) -> int:
 
 def feedings(schedule: Schedule) -> int:
     """How often in a period some queue is fed."""
-    rows, live = 0, schedule.base
+    rows = 0
+    live = schedule.base
     for slots, born, dying in schedule.phases:
+        # The first slot feeds live + born queues, and each later one born - dying more.
         rows += slots * (live + born) + (born - dying) * slots * (slots - 1) // 2
         live += slots * (born - dying)
     return rows
@@ -195,7 +205,7 @@ def _ages(labels: Sequence[str]) -> tuple[Ints, list[str]]:
     labels = [unicodedata.normalize("NFC", label) for label in labels]
     numbers = [number for label in labels if (number := as_decimal(label)) is not None]
     keys: Sequence[object] = numbers if len(numbers) == len(labels) else labels
-    named: dict[object, str] = {}
+    named: dict[object, str] = {}  # the first spelling of each
     respelt = None
     for key, label in zip(keys, labels, strict=True):
         if named.setdefault(key, label) != label:

@@ -1,16 +1,25 @@
 """Check an lqdbounds certificate in exact arithmetic. Usage: python checker.py FILE
 
-This file stands alone: it needs only the standard library and uses no floating point. From the
-schedule it rebuilds m_t (queues dying in slot t), b_t (live queues that are not dying) and
-
-    D_t = sum over j <= t of m_j * max(a_j - (t - j), 0),    with a and m periodic,
-    (1) b_t + D_t <= B    (2) b_t * a_t + D_t <= B    (3) a_t <= a_u + (u - t),
-
-where u is the next slot with deaths. A point that satisfies (1) bounds OPT's packets per period
-from below. Multipliers on (2) and (3) bound a policy's from above. docs/proofs.md shows why the
-quotient bounds the competitive ratio, and docs/ports.md what a limit on the ports (format 3) adds.
-Format 2 has no schedule, but the parameters of the bound in docs/lower-bound.md.
+This file stands alone: it needs only the standard library and uses no floating point.
 Exit status: 0 proved, 1 not proved, 2 not a certificate.
+
+Formats 1 and 3 hold a periodic schedule. From it we rebuild m_t (the queues that die in slot t)
+and b_t (the live queues that do not). If each queue that dies in slot j then sends a_j packets,
+the dead and dying queues hold
+
+    D_t = sum over j <= t of m_j * max(a_j - (t - j), 0),
+
+and the linear programs maximise the packets of a period, the sum of b_t + m_t * a_t, under
+
+    (1) b_t + D_t <= B          for OPT,
+    (2) b_t * a_t + D_t <= B    for every online policy, and for LQD,
+    (3) a_t <= a_u + (u - t)    for LQD, where u is the next slot with deaths.
+
+A point that satisfies (1) bounds OPT from below: `primal_value`. Any prices on (2) and (3) bound a
+policy from above: `dual_value`. docs/mathematics/certificates.md shows why their quotient bounds
+the competitive ratio, and docs/mathematics/ports.md what a limit on the ports (format 3) adds.
+
+Format 2 has no schedule, but the parameters of the bound in docs/mathematics/lower-bound.md.
 """
 
 import json
@@ -18,23 +27,32 @@ import re
 import sys
 from bisect import bisect_right
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from operator import floordiv
 from textwrap import fill
 from typing import Any, NamedTuple
 
 SCHEDULE, HARMONIC, PORTS = FORMATS = 1, 2, 3
-KEYS = {  # those that each format needs, and those that it may have
-    SCHEDULE: ({"buffer", "phases", "evidence"}, {"base"}),
-    HARMONIC: ({"q", "n", "p"}, set()),
-    PORTS: ({"buffer", "ports", "phases", "evidence"}, {"base"}),
+NEEDED_KEYS = {
+    SCHEDULE: {"format", "claims", "buffer", "phases", "evidence"},
+    HARMONIC: {"format", "claims", "q", "n", "p"},
+    PORTS: {"format", "claims", "buffer", "ports", "phases", "evidence"},
 }
-MAX_BYTES, MAX_DIGITS, MAX_PERIOD, MAX_BUSY_SLOTS = 2**26, 40, 10**7, 10**6
-ONE, MAX_EXPONENT = 2**256, 100  # the unit of powers of q; the most that (q - 1) * n may be
 MEANINGS = {
     "lqd": "LQD that evicts from the oldest tied queue, or splits ties fractionally,",
     "lqd_any_ties": "LQD with any rule for ties",
     "online": "every online policy, deterministic or randomized (oblivious adversary),",
 }
+MEANINGS_WITH_PORTS = MEANINGS | {"lqd": "LQD that splits ties fractionally"}
+
+# These limits bound the time and the memory of a check. No claim's truth depends on them.
+MAX_BYTES = 2**26
+MAX_DIGITS = 40
+MAX_PERIOD = 10**7
+MAX_BUSY_SLOTS = 10**6
+MAX_EXPONENT = 100  # for (q - 1) * n and (q - 1) * p
+
+ONE = 2**256  # powers of q are rounded to multiples of 1 / ONE
 
 
 class Rejected(Exception):
@@ -45,18 +63,38 @@ class Malformed(Rejected):
     """The file is not a certificate of this format, or is past a limit."""
 
 
-class Instance(NamedTuple):
-    buffer: int
-    period: int
-    live_total: int  # the sum of b_t over a period
-    busy: list[tuple[int, int, int]]  # (t, m_t, b_t) for each slot with births or deaths
-    deaths: list[tuple[int, int, int]]  # those with m_t > 0
-    parts: list[tuple[int, int, Any]]  # (index in deaths, queues, the most that each sends or None)
-
-
 def require(condition: object, reason: str, error: type[Rejected] = Rejected) -> None:
+    """Every condition goes through here. The tests remove each in turn, and must then fail."""
     if not condition:
         raise error(reason)
+
+
+# Reading the file
+
+
+def load(path: str) -> Any:
+    """Parse a certificate file, within the limits."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_BYTES + 1)
+        too_large = f"the file is past the limit of {MAX_BYTES:,} bytes"
+        require(len(data) <= MAX_BYTES, too_large, Malformed)
+        # With every digit made a 0, a long number is a long row of them. UTF-16 has zero bytes
+        # between its digits, so those are deleted.
+        zeros = data.translate(bytes.maketrans(b"123456789", b"000000000"), delete=b"\0")
+        too_long = f"a number is past the limit of {MAX_DIGITS} digits"
+        require(b"0" * (MAX_DIGITS + 1) not in zeros, too_long, Malformed)
+        return json.loads(data, object_pairs_hook=unique_keys)
+    except OSError as error:
+        raise Malformed(f"cannot be read: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise Malformed(f"not valid JSON: {error}") from None
+
+
+def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """With a repeated key, a reader could see another claim than the one that is checked."""
+    require(len(dict(pairs)) == len(pairs), "a key is repeated", Malformed)
+    return dict(pairs)
 
 
 def fields(value: Any, name: str, needed: set[str], optional: set[str]) -> dict[str, Any]:
@@ -69,6 +107,7 @@ def fields(value: Any, name: str, needed: set[str], optional: set[str]) -> dict[
 
 def integers(values: Any, name: str, length: int, least: int) -> list[int]:
     require(isinstance(values, list), f"{name} must be a list", Malformed)
+    # `isinstance` would let true and false pass.
     require(all(type(x) is int for x in values), f"{name}: only integers are allowed", Malformed)
     require(len(values) == length, f"{name} needs {length} entries")
     require(min(values) >= least, f"{name}: a value is below {least}")
@@ -76,155 +115,239 @@ def integers(values: Any, name: str, length: int, least: int) -> list[int]:
 
 
 def integer(value: Any, name: str, least: int) -> int:
-    return integers([value], name, 1, least)[0]
+    (checked,) = integers([value], name, 1, least)
+    return checked
 
 
-def read_instance(certificate: dict[str, Any]) -> Instance:
-    require(isinstance(certificate["phases"], list), "phases must be a list", Malformed)
+# The schedule
+
+
+class Phase(NamedTuple):
+    slots: int
+    born: int
+    dying: int
+
+
+class Slot(NamedTuple):
+    time: int  # t, counted from 0
+    dying: int  # m_t
+    live: int  # b_t
+
+
+class Part(NamedTuple):
+    """Queues that die together and share one variable a. Without ports, a slot has one part."""
+
+    row: int  # which of the slots with deaths
+    queues: int
+    cap: int | None  # the most that each can send before its port is fed again
+
+
+class Instance(NamedTuple):
+    buffer: int
+    period: int
+    live_total: int  # the sum of b_t over a period
+    busy: list[Slot]  # the slots with births or deaths
+    rows: list[Slot]  # those with deaths
+    parts: list[Part]
+
+
+def read_phases(given: Any) -> list[Phase]:
+    require(isinstance(given, list), "phases must be a list", Malformed)
     phases = []
-    for number, phase in enumerate(certificate["phases"], 1):
+    for number, phase in enumerate(given, 1):
         name = f"phase {number}"
         phase = fields(phase, name, {"slots"}, {"born", "dying"})
         born, dying = integers([phase.get("born", 0), phase.get("dying", 0)], name, 2, 0)
-        phases.append((integer(phase["slots"], f"{name}: slots", 1), born, dying))
-    period = sum(slots for slots, _, _ in phases)
-    require(
-        period <= MAX_PERIOD, f"the period is past the limit of {MAX_PERIOD:,} slots", Malformed
-    )
-    too_busy = f"the slots with births or deaths are past the limit of {MAX_BUSY_SLOTS:,}"
-    require(
-        sum(n for n, born, dying in phases if born or dying) <= MAX_BUSY_SLOTS, too_busy, Malformed
-    )
+        phases.append(Phase(integer(phase["slots"], f"{name}: slots", 1), born, dying))
 
-    live = base = integer(certificate.get("base", 0), "base", 0)
-    start, live_total, busy = 0, 0, []
+    period = sum(phase.slots for phase in phases)
+    too_long = f"the period is past the limit of {MAX_PERIOD:,} slots"
+    require(period <= MAX_PERIOD, too_long, Malformed)
+    busy = sum(phase.slots for phase in phases if phase.born or phase.dying)
+    too_busy = f"the slots with births or deaths are past the limit of {MAX_BUSY_SLOTS:,}"
+    require(busy <= MAX_BUSY_SLOTS, too_busy, Malformed)
+    return phases
+
+
+def read_instance(certificate: dict[str, Any]) -> Instance:
+    phases = read_phases(certificate["phases"])
+    base = integer(certificate.get("base", 0), "base", 0)
+    period = 0
+    live = base
+    live_total = 0
+    busy = []
     for slots, born, dying in phases:
+        growth = born - dying
         if born or dying:
-            busy += [(start + i, dying, live + (i + 1) * (born - dying)) for i in range(slots)]
-        live_total += slots * live + (born - dying) * slots * (slots + 1) // 2
-        start, live = start + slots, live + slots * (born - dying)
+            busy += [Slot(period + i, dying, live + (i + 1) * growth) for i in range(slots)]
+        live_total += slots * live + growth * slots * (slots + 1) // 2
+        period += slots
+        live += slots * growth
+        # Within a phase b_t only rises or only falls, so its ends are enough to check.
         require(live >= 0, "more queues die than are live")
     require(live == base, "births differ from deaths")
-    deaths = [slot for slot in busy if slot[1]]
-    require(deaths, "no queue ever dies")
+    rows = [slot for slot in busy if slot.dying]
+    require(rows, "no queue ever dies")
+
     buffer = integer(certificate["buffer"], "buffer", 1)
-    instance = Instance(buffer, period, live_total, busy, deaths, [])
+    instance = Instance(buffer, period, live_total, busy, rows, [])
     if "ports" in certificate:
-        ports = integer(certificate["ports"], "ports", 1)
-        return instance._replace(parts=split_by_port(instance, base, ports))
-    return instance._replace(parts=[(j, m, None) for j, (_, m, _) in enumerate(deaths)])
+        parts = split_by_port(instance, base, integer(certificate["ports"], "ports", 1))
+    else:
+        parts = [Part(row, slot.dying, None) for row, slot in enumerate(rows)]
+    return instance._replace(parts=parts)
 
 
-def split_by_port(instance: Instance, base: int, ports: int) -> list[tuple[int, int, int]]:
+def split_by_port(instance: Instance, base: int, ports: int) -> list[Part]:
     """The i-th queue to die hands its port to the (i + ports)-th to be born, the base included.
 
     Queues that die in one slot t and are fed again in one slot r form a part, with a <= r - t.
     """
-    for t, m, b in instance.busy:
-        require(m + b <= ports, f"slot {t + 1} feeds {m + b} queues, more than there are ports")
-    died = accumulate(m for _, m, _ in instance.busy)
-    born = [n + b - base for n, (_, _, b) in zip(died, instance.busy, strict=True)]
-    parts, heir = [], ports - base  # counts the births from 0, without the base
-    for j, (t, m, _) in enumerate(instance.deaths):
-        while m:
-            laps, rest = divmod(heir, born[-1])
-            row = bisect_right(born, rest)
-            count, again = min(m, born[row] - rest), laps * instance.period + instance.busy[row][0]
-            parts.append((j, count, min(again - t, instance.buffer)))
-            m, heir = m - count, heir + count
+    born_by = []  # for each busy slot: the births of the period up to there
+    died = 0
+    for slot in instance.busy:
+        fed = slot.dying + slot.live
+        require(fed <= ports, f"slot {slot.time + 1} feeds {fed} queues, more than there are ports")
+        died += slot.dying
+        born_by.append(died + slot.live - base)
+
+    parts = []
+    heir = ports - base  # the birth, counted from 0 and without the base, that gets the next port
+    for row, slot in enumerate(instance.rows):
+        left = slot.dying
+        while left:
+            laps, birth = divmod(heir, born_by[-1])
+            at = bisect_right(born_by, birth)
+            queues = min(left, born_by[at] - birth)
+            fed_again = laps * instance.period + instance.busy[at].time
+            parts.append(Part(row, queues, min(fed_again - slot.time, instance.buffer)))
+            left -= queues
+            heir += queues
     return parts
 
 
+# OPT sends at least this
+
+
 def primal_value(instance: Instance, evidence: Any) -> Fraction:
-    """Objective (4) at a point that satisfies (1). Quiet slots follow: there D_t can only fall."""
+    """The objective at a point that satisfies (1). In quiet slots D_t only falls, so they follow.
+
+    Times and sizes are in units of 1 / scale. A queue that is empty from the moment `end` on holds
+    end - t, so D_t = (the sum of the ends) - (the number of queues) * t, over those not yet empty.
+    """
     evidence = fields(evidence, "the opt evidence", {"scale", "a"}, set())
     scale = integer(evidence["scale"], "opt scale", 1)
     a = integers(evidence["a"], "opt a", len(instance.parts), 0)
+    period = instance.period * scale
 
-    # Times and sizes are in units of 1/scale. A queue that is empty from time e on holds e - t,
-    # so D_t = total - count * t, with sums of e and of 1 over the non-empty dead and dying queues.
-    period, total, count, changes = instance.period * scale, 0, 0, []
-    for (j, m, cap), size in zip(instance.parts, a, strict=True):
-        t = instance.deaths[j][0]
-        require(cap is None or size <= cap * scale, "the opt point outlasts a port's next feeding")
-        end = t * scale + size
-        laps, rest = divmod(end, period)  # earlier periods' copies end at rest, rest + period, ...
-        total += m * (laps * rest + period * laps * (laps - 1) // 2)
-        count += m * laps
-        changes += [(t * scale, m * end, m), (rest, -m * rest, -m)]
-    changes.sort(reverse=True)
-    for t, _, b in instance.busy:
-        while changes and changes[-1][0] <= t * scale:
-            _, ends, queues = changes.pop()
-            total, count = total + ends, count + queues
-        fits = total - count * t * scale <= (instance.buffer - b) * scale
-        require(fits, f"the opt point overfills the buffer in slot {t + 1}")
-    sent = sum(m * size for (_, m, _), size in zip(instance.parts, a, strict=True))
+    sum_of_ends = 0  # these two start with what earlier periods leave at time 0
+    queues = 0
+    changes = []  # (a moment, what it adds to the sum of the ends, and to the number of queues)
+    for part, size in zip(instance.parts, a, strict=True):
+        within_cap = part.cap is None or size <= part.cap * scale
+        require(within_cap, "the opt point outlasts a port's next feeding")
+        death = instance.rows[part.row].time * scale
+        end = death + size
+        # The copies from `laps` earlier periods end at rest, rest + period, rest + 2 * period, ...
+        laps, rest = divmod(end, period)
+        sum_of_ends += part.queues * (laps * rest + period * laps * (laps - 1) // 2)
+        queues += part.queues * laps
+        # Within the period this copy starts, and one copy ends: this one itself if `laps` is 0.
+        changes.append((death, part.queues * end, part.queues))
+        changes.append((rest, -part.queues * rest, -part.queues))
+
+    changes.sort(reverse=True)  # so that the earliest is taken off the end
+    for slot in instance.busy:
+        now = slot.time * scale
+        while changes and changes[-1][0] <= now:
+            _, more_ends, more_queues = changes.pop()
+            sum_of_ends += more_ends
+            queues += more_queues
+        fits = sum_of_ends - queues * now <= (instance.buffer - slot.live) * scale
+        require(fits, f"the opt point overfills the buffer in slot {slot.time + 1}")
+
+    sent = sum(part.queues * size for part, size in zip(instance.parts, a, strict=True))
     return instance.live_total + Fraction(sent, scale)
 
 
-def dual_value(instance: Instance, evidence: Any, name: str) -> Fraction:
-    """The maximum over all a >= 0 of the Lagrangian: y on (2) and, for lqd only, chain on (3)."""
-    keys = {"scale", "y", "chain"} if name == "lqd" else {"scale", "y"}
-    evidence, n = fields(evidence, f"the {name} evidence", keys, set()), len(instance.deaths)
-    scale = integer(evidence["scale"], f"{name} scale", 1)
-    y = integers(evidence["y"], f"{name} y", n, 0)
-    parts = instance.parts
-    chain = integers(evidence.get("chain", [0] * len(parts)), f"{name} chain", len(parts), 0)
-    require(any(y) or parts[0][2], f"{name} y is all zero, which bounds nothing")
+# A policy sends at most this
 
-    # paid[i] sums y up to row i; area[i] is the integral of that step function up to row i.
-    period, time = instance.period, [t - instance.deaths[0][0] for t, _, _ in instance.deaths]
-    gaps = [u - t for t, u in zip(time, [*time[1:], period], strict=True)]
-    paid = list(accumulate(y))
-    area = [0, *accumulate(price * gap for price, gap in zip(paid, gaps, strict=True))]
-    total: int | Fraction = instance.buffer * paid[-1]
-    for i, (j, count, cap) in enumerate(parts):
-        if i + 1 == len(parts) or parts[i + 1][0] > j:  # (3) leads on to another slot
-            total += chain[i] * gaps[j]
-        # This part adds gain * a - count * (sum over rows s >= j of y_s * max(a - (s - j), 0)).
-        # That is concave, and stops rising in the first row at which count * (those y_s) >= gain.
-        _, m, b = instance.deaths[j]
-        live = b * y[j] if count == m else Fraction(b * y[j] * count, m)
-        gain, before, size = count * scale - live - chain[i] + chain[i - 1], paid[j] - y[j], cap
-        if gain > 0:
-            if paid[-1]:
-                laps, rest = divmod(before - (-gain // count) - 1, paid[-1])
-                size = laps * period + time[bisect_right(paid, rest)] - time[j]
-            size = min(size, cap or size)
-            laps, rest = divmod(time[j] + size, period)
-            row = bisect_right(time, rest) - 1
-            cost = area[row] + paid[row] * (rest - time[row]) - area[j] - before * size
-            cost += laps * (area[-1] + paid[-1] * rest) + paid[-1] * period * laps * (laps - 1) // 2
-            total += gain * size - count * cost
+
+class Prices:
+    """The prices y of the rows, repeated in every period. Time counts from the first row."""
+
+    def __init__(self, instance: Instance, y: list[int]) -> None:
+        self.period = instance.period
+        self.time = [slot.time - instance.rows[0].time for slot in instance.rows]
+        self.gaps = [later - t for t, later in pairwise([*self.time, self.period])]
+        self.paid = list(accumulate(y))  # the prices up to and including each row
+        self.before = [0, *self.paid]  # and without the row itself
+        self.total = self.paid[-1]
+        # The area under `paid`, as a step function of time, up to each row and the period's end.
+        areas = (paid * gap for paid, gap in zip(self.paid, self.gaps, strict=True))
+        self.area = [0, *accumulate(areas)]
+
+    def slots_until(self, row: int, price: int) -> int:
+        """The slots from `row` to the first row at which the prices since sum to `price` > 0."""
+        laps, rest = divmod(self.before[row] + price - 1, self.total)
+        last = bisect_right(self.paid, rest)
+        return laps * self.period + self.time[last] - self.time[row]
+
+    def cost(self, row: int, size: int) -> int:
+        """What a queue that dies in `row` with `size` packets pays: sum of y_s * (packets in s).
+
+        Its k-th packet pays the prices of the first k slots, so this is an area under `paid`.
+        """
+        laps, rest = divmod(self.time[row] + size, self.period)
+        last = bisect_right(self.time, rest) - 1
+        area = self.area[last] + self.paid[last] * (rest - self.time[last])
+        # Each whole period adds its own area, and lifts all that follows it by `total`.
+        area += laps * (self.area[-1] + self.total * rest)
+        area += self.total * self.period * laps * (laps - 1) // 2
+        return area - self.area[row] - self.before[row] * size
+
+
+def dual_value(instance: Instance, evidence: Any, name: str) -> Fraction:
+    """The maximum over all a of the objective plus price * slack, which no feasible a exceeds.
+
+    `y` prices (2) and, for lqd only, `chain` prices (3). Both are in units of 1 / scale.
+    """
+    keys = {"scale", "y", "chain"} if name == "lqd" else {"scale", "y"}
+    evidence = fields(evidence, f"the {name} evidence", keys, set())
+    parts = instance.parts
+    scale = integer(evidence["scale"], f"{name} scale", 1)
+    y = integers(evidence["y"], f"{name} y", len(instance.rows), 0)
+    chain = integers(evidence.get("chain", [0] * len(parts)), f"{name} chain", len(parts), 0)
+    capped = parts[0].cap is not None
+    require(any(y) or capped, f"{name} y is all zero, which bounds nothing")
+
+    prices = Prices(instance, y)
+    total: int | Fraction = instance.buffer * prices.total  # the right sides of (2)
+    for i, (row, queues, cap) in enumerate(parts):
+        if i + 1 == len(parts) or parts[i + 1].row > row:
+            total += chain[i] * prices.gaps[row]  # that of (3), which is 0 within a slot
+
+        # The sum separates by part. This one adds gain * a - queues * cost(a). It stands in (2)
+        # with its share of b_t, and in (3) once on the left and once on the right.
+        slot = instance.rows[row]
+        for_live: int | Fraction = slot.live * y[row]
+        if queues < slot.dying:
+            for_live = Fraction(for_live * queues, slot.dying)
+        gain = queues * scale - for_live - chain[i] + chain[i - 1]
+        if gain > 0:  # else a = 0 is best, and adds nothing
+            # Prices are whole, so reaching a packet's gain is reaching it rounded up.
+            size = best_size(prices, row, divide_up(gain, queues), cap)
+            total += gain * size - queues * prices.cost(row, size)
     return instance.live_total + Fraction(total, scale)
 
 
-def power(q: Fraction, exponent: int, sign: int) -> Fraction:
-    """q ** exponent by repeated squaring, rounded down at each step if sign is 1, and up if -1."""
-    result = ONE
-    for bit in f"{exponent:b}":
-        result = sign * (sign * result * result // ONE)
-        if bit == "1":
-            result = sign * (sign * result * q.numerator // q.denominator)
-    return Fraction(result, ONE)
-
-
-def harmonic_totals(certificate: dict[str, Any]) -> tuple[Fraction, Fraction]:
-    """Two numbers whose quotient is at most R(q, n, p), the bound of docs/lower-bound.md.
-
-    R = (1 + n e) y / (1 + x + (p e - 1) y) with e = q - 1. It falls with x = q ** n, and rises with
-    y = q ** p. The divisor is above x, since (1 - p e) y < 1.
-    """
-    text, number = certificate["q"], f"[0-9]{{1,{MAX_DIGITS}}}"
-    spelt = isinstance(text, str) and re.fullmatch(f"{number}([.]{number}|/(?!0){number})?", text)
-    require(spelt, 'q must be a decimal or a fraction in a string, such as "11/10"', Malformed)
-    q, n, p = Fraction(text), integer(certificate["n"], "n", 1), integer(certificate["p"], "p", 1)
-    require(q > 1, "q must be above 1")
-    too_large = f"(q - 1) * n or (q - 1) * p is past the limit of {MAX_EXPONENT}"
-    require((q - 1) * max(n, p) <= MAX_EXPONENT, too_large, Malformed)
-    x, y = power(q, n, -1), power(q, p, 1)
-    return (1 + n * (q - 1)) * y, 1 + x + (p * (q - 1) - 1) * y
+def best_size(prices: Prices, row: int, gain: int, cap: int | None) -> int:
+    """A packet more pays for as long as the prices on its way sum to less than its `gain`."""
+    if not prices.total:
+        assert cap is not None  # `dual_value` has required one or the other
+        return cap
+    size = prices.slots_until(row, gain)
+    return size if cap is None else min(size, cap)
 
 
 def schedule_totals(certificate: dict[str, Any]) -> tuple[Fraction, dict[str, Fraction]]:
@@ -233,10 +356,53 @@ def schedule_totals(certificate: dict[str, Any]) -> tuple[Fraction, dict[str, Fr
     used = {"opt"} | {name.removesuffix("_any_ties") for name in certificate["claims"]}
     evidence = fields(certificate["evidence"], "the evidence", used, {"lqd", "online"})
     opt = primal_value(instance, evidence.pop("opt"))
-    sends = {name: dual_value(instance, part, name) for name, part in evidence.items()}
-    if "lqd" in sends:
-        sends["lqd_any_ties"] = sends["lqd"] + sum(m for _, m, _ in instance.deaths)
+    sends = {name: dual_value(instance, prices, name) for name, prices in evidence.items()}
+    if "lqd" in sends:  # with other ties, each dying queue may keep one packet more
+        sends["lqd_any_ties"] = sends["lqd"] + sum(slot.dying for slot in instance.rows)
     return opt, sends
+
+
+# The bound over all switches
+
+
+def power(q: Fraction, exponent: int, round_up: bool) -> Fraction:
+    """q ** exponent by repeated squaring, rounded the same way at each step."""
+    divide = divide_up if round_up else floordiv
+    result = ONE
+    for bit in f"{exponent:b}":
+        result = divide(result * result, ONE)
+        if bit == "1":
+            result = divide(result * q.numerator, q.denominator)
+    return Fraction(result, ONE)
+
+
+def divide_up(dividend: int | Fraction, divisor: int) -> int:
+    return -(-dividend // divisor)
+
+
+def harmonic_totals(certificate: dict[str, Any]) -> tuple[Fraction, Fraction]:
+    """Two numbers whose quotient is at most R(q, n, p).
+
+    R = (1 + n e) y / (1 + x + (p e - 1) y) with e = q - 1. It falls with x = q ** n, and rises with
+    y = q ** p. The divisor is above x, since (1 - p e) y < 1.
+    """
+    text = certificate["q"]
+    number = f"[0-9]{{1,{MAX_DIGITS}}}"
+    spelt = isinstance(text, str) and re.fullmatch(f"{number}([.]{number}|/(?!0){number})?", text)
+    require(spelt, 'q must be a decimal or a fraction in a string, such as "11/10"', Malformed)
+    q = Fraction(text)
+    n = integer(certificate["n"], "n", 1)
+    p = integer(certificate["p"], "p", 1)
+    require(q > 1, "q must be above 1")
+    e = q - 1
+    too_large = f"(q - 1) * n or (q - 1) * p is past the limit of {MAX_EXPONENT}"
+    require(e * max(n, p) <= MAX_EXPONENT, too_large, Malformed)
+    x = power(q, n, round_up=True)
+    y = power(q, p, round_up=False)
+    return (1 + n * e) * y, 1 + x + (p * e - 1) * y
+
+
+# The verdict
 
 
 def check(certificate: Any) -> dict[str, str]:
@@ -244,69 +410,48 @@ def check(certificate: Any) -> dict[str, str]:
     version = certificate.get("format") if isinstance(certificate, dict) else None
     known = type(version) is int and version in FORMATS
     require(known, f"format must be one of the integers {FORMATS}", Malformed)
-    needed, optional = KEYS[certificate["format"]]
-    certificate = fields(certificate, "the certificate", {"format", "claims"} | needed, optional)
+    optional = set() if version == HARMONIC else {"base"}
+    certificate = fields(
+        certificate, "the certificate", NEEDED_KEYS[certificate["format"]], optional
+    )
     claims = fields(certificate["claims"], "claims", set(), set(MEANINGS))
     require(claims, "there is no claim", Malformed)
+
     if version == HARMONIC:
         opt, policy = harmonic_totals(certificate)
         sends = dict.fromkeys(claims, policy)
     else:
         opt, sends = schedule_totals(certificate)
+
     for name, claim in claims.items():
         decimal = isinstance(claim, str) and re.fullmatch(r"[0-9]+(\.[0-9]+)?", claim)
         require(decimal, f'claim {name} must be a decimal string, such as "1.44"', Malformed)
         require(len(claim) <= 2 * MAX_DIGITS + 1, f"claim {name} has too many digits", Malformed)
-        require(
-            Fraction(claim) * sends[name] <= opt, f"claim {name} is above what the evidence proves"
-        )
+        proved = Fraction(claim) * sends[name] <= opt
+        require(proved, f"claim {name} is above what the evidence proves")
     return claims
-
-
-def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    require(len(dict(pairs)) == len(pairs), "a key is repeated", Malformed)
-    return dict(pairs)
-
-
-def load(path: str) -> Any:
-    """Parse a certificate file, within the limits."""
-    try:
-        with open(path, "rb") as file:
-            data = file.read(MAX_BYTES + 1)
-        require(
-            len(data) <= MAX_BYTES, f"the file is past the limit of {MAX_BYTES:,} bytes", Malformed
-        )
-        digits = data.translate(bytes.maketrans(b"123456789", b"000000000"), delete=b"\0")
-        too_long = f"a number is past the limit of {MAX_DIGITS} digits"
-        require(b"0" * (MAX_DIGITS + 1) not in digits, too_long, Malformed)
-        return json.loads(data, object_pairs_hook=unique_keys)
-    except OSError as error:
-        raise Malformed(f"cannot be read: {error.strerror}") from None
-    except (ValueError, RecursionError) as error:
-        raise Malformed(f"not valid JSON: {error}") from None
 
 
 def in_words(certificate: dict[str, Any]) -> str:
     """What an accepted certificate proves."""
-    claims = certificate["claims"]
     if certificate["format"] == HARMONIC:
         scope = "as a supremum over all shared-memory switches, which no single one need attain"
     else:
         ports = certificate.get("ports", "enough")
         scope = f"on one switch, with a buffer of {certificate['buffer']} packets and {ports} ports"
-    lines = [f"Proved: {scope}, the competitive ratio of"]
-    fewer = {"lqd": "LQD that splits ties fractionally"} if "ports" in certificate else {}
-    lines += [
-        f"  {name}: {(MEANINGS | fewer)[name]} is at least {claim}."
-        for name, claim in claims.items()
-    ]
-    return "\n".join(fill(line, 80, subsequent_indent="    " * (line[0] == " ")) for line in lines)
+    meanings = MEANINGS_WITH_PORTS if "ports" in certificate else MEANINGS
+    lines = [fill(f"Proved: {scope}, the competitive ratio of", 80)]
+    for name, claim in certificate["claims"].items():
+        sentence = f"  {name}: {meanings[name]} is at least {claim}."
+        lines.append(fill(sentence, 80, subsequent_indent="    "))
+    return "\n".join(lines)
 
 
 if __name__ == "__main__":
     try:
         require(len(sys.argv) == 2, "usage: python checker.py FILE", Malformed)
-        check(loaded := load(sys.argv[1]))
+        loaded = load(sys.argv[1])
+        check(loaded)
         print(in_words(loaded))
     except Rejected as problem:
         print(f"{sys.argv[-1]}: rejected: {problem}", file=sys.stderr)

@@ -1,6 +1,6 @@
 """From float optima to evidence in integers, and the ratios that it proves.
 
-See docs/algorithms.md#from-floats-to-a-certificate.
+See docs/internals/lp.md#from-floats-to-a-certificate.
 """
 
 from collections.abc import Iterator, Mapping
@@ -28,7 +28,8 @@ Evidence = dict[str, dict[str, Any]]
 
 NUDGE = 1e-3
 """Added before a scaled value is rounded down, so that 2.9999999 becomes 3."""
-SIMPLE_DENOMINATOR, SIMPLE_SCALE = 10**5, 10**20
+SIMPLE_DENOMINATOR = 10**5
+SIMPLE_SCALE = 10**20
 """Limits on the fractions that a point is taken to consist of, and on their common denominator."""
 SIMPLE_ROWS = 20_000
 """Past this many rows, looking for such fractions would take longer than the LPs."""
@@ -100,13 +101,13 @@ def _simple_evidence(schedule: Schedule, optima: Optima) -> Evidence | None:
     """Evidence in simple fractions, if it proves a round ratio that floats fall just short of."""
     totals = _totals(schedule, optima)
     safe = {name: safe_ratio(*pair) for name, pair in totals.items()}
-    if all(cut(opt * (1 + MARGIN), sends) == safe[name] for name, (opt, sends) in totals.items()):
-        return None
-    if schedule.busy_slots > SIMPLE_ROWS:
+    hopeful = {name: cut(opt * (1 + MARGIN), sends) for name, (opt, sends) in totals.items()}
+    if hopeful == safe or schedule.busy_slots > SIMPLE_ROWS:
         return None
     evidence = {}
     for variant, optimum in optima.items():
-        parts, scale = _parts(program_for(schedule, variant, Convention.SOUND), optimum), 1
+        parts = _parts(program_for(schedule, variant, Convention.SOUND), optimum)
+        scale = 1
         for value in np.unique(np.concatenate(list(parts.values()))).tolist():
             scale = min(lcm(scale, _simplest(value).denominator), SIMPLE_SCALE)
         evidence[variant.value] = {"scale": scale} | {
@@ -128,9 +129,11 @@ def _simplest(value: float) -> Fraction:
 def _rounded_evidence(schedule: Schedule, optima: Optima, waived: float) -> Evidence:
     """Each list at the least power of ten that costs no printed decimal."""
     totals = _totals(schedule, optima).values()
+    # The share by which each ratio lies above its printed figure.
     spare = min(1 - safe_ratio(opt, sends) * sends / opt for opt, sends in totals)
     loss = max(spare, MARGIN, waived) / 3  # a third for each side, and one for the floats' errors
-    instance, evidence = checker.read_instance(schedule.as_dict()), {}
+    instance = checker.read_instance(schedule.as_dict())
+    evidence = {}
     for variant, optimum in optima.items():
         program = program_for(schedule, variant, Convention.SOUND)
         if variant is Variant.OPT:
@@ -149,7 +152,8 @@ def _primal(
 ) -> dict[str, Any]:
     """Round down, and then further until the point is feasible in exact arithmetic."""
     scale = 10 ** max(ceil(log10(program.dying.sum() / optimum.lower / loss)), 0)
-    scaled, margin = _parts(program, optimum)["a"] * scale, 0
+    scaled = _parts(program, optimum)["a"] * scale
+    margin = 0
     while True:
         evidence = {"scale": scale, "a": _integers(scaled + NUDGE - margin)}
         try:
@@ -157,16 +161,17 @@ def _primal(
         except checker.Rejected:
             if margin > scaled.max():
                 raise
-            margin = 2 * margin or 1
+            margin = max(2 * margin, 1)
         else:
             return evidence
 
 
 def _dual(program: Program, optimum: Optimum, loss: float) -> dict[str, Any]:
-    """Any multipliers give a bound, so rounding them needs no repair."""
+    """Any prices give a bound, so rounding them needs no repair."""
     point = optimum.point
     for scale in (10**digits for digits in range(3, 21)):
-        y, chain = np.rint(point.y * scale) / scale, np.rint(point.chain * scale) / scale
+        y = np.rint(point.y * scale) / scale
+        chain = np.rint(point.chain * scale) / scale
         if program.upper_bound(y, chain) <= optimum.upper * (1 + loss):
             break
     parts = _parts(program, optimum)

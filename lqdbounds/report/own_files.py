@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from lqdbounds.files.config import config_text
 from lqdbounds.files.names import duel_paths, search_paths
 from lqdbounds.files.trace_csv import trace_text
-from lqdbounds.report.results import Contents, figure_files, table
+from lqdbounds.report.makers import OWN_FILES, Contents
+from lqdbounds.report.results import figure_files, table
 from lqdbounds.report.tables.search import best_table
 from lqdbounds.report.tables.traffic import queues_table
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from lqdbounds.proof.certificate import Certificate
 
 
+@OWN_FILES.register
 def analysis_files(
     result: Analysis, folder: Path, name: str, title: str, certificate: Path | None = None
 ) -> Contents:
@@ -34,10 +36,12 @@ def analysis_files(
     return files
 
 
+@OWN_FILES.register
 def certificate_files(result: Certificate, folder: Path, name: str, title: str) -> Contents:
     return {folder / f"{name}.json": result.to_json()}
 
 
+@OWN_FILES.register
 def comparison_files(result: Comparison, folder: Path, name: str, title: str) -> Contents:
     files = table(result, title).files(folder, name)
     if result.details and result.details.sent:
@@ -46,6 +50,7 @@ def comparison_files(result: Comparison, folder: Path, name: str, title: str) ->
     return files
 
 
+@OWN_FILES.register
 def found_files(result: Found, folder: Path, name: str, title: str) -> Contents:
     config, certificate, _ = search_paths(folder, name)
     comment = (
@@ -58,16 +63,19 @@ def found_files(result: Found, folder: Path, name: str, title: str) -> Contents:
     }
 
 
+@OWN_FILES.register
 def records_files(result: Records, folder: Path, name: str, title: str) -> Contents:
     figure = figure_files(result, folder, name) if result.by_ports else {}
     return figure | table(result).files(folder, name)
 
 
+@OWN_FILES.register
 def sweep_files(result: Sweep, folder: Path, name: str, title: str) -> Contents:
     files = figure_files(result, folder, name) | table(result).files(folder, name)
     return files | best_table(result).files(folder, f"{name}-best")
 
 
+@OWN_FILES.register
 def tournament_files(result: Tournament, folder: Path, name: str, title: str) -> Contents:
     files = table(result, title).files(folder, name)
     if result.traces:
@@ -76,10 +84,12 @@ def tournament_files(result: Tournament, folder: Path, name: str, title: str) ->
     return files
 
 
+@OWN_FILES.register
 def trace_files(result: Trace, folder: Path, name: str, title: str) -> Contents:
     return {folder / f"{name}.csv": trace_text(result)}
 
 
+@OWN_FILES.register
 def worst_files(result: WorstCase, folder: Path, name: str, title: str) -> Contents:
     path = folder / f"{name}-trace.csv"
     files = table(result).with_facts(trace=str(path)).files(folder, name)

@@ -16,10 +16,14 @@ from lqdbounds.core.choices import TableFormat
 from lqdbounds.report import escape
 
 Row = Mapping[str, Any]
-RATIO, PACKETS = ".8f", ".3f"
+RATIO = ".8f"
+PACKETS = ".3f"
+"""The formats of numbers in a cell."""
 WIDTH = 80
 WIDEST_TEXT = 40
-"""Characters in a terminal, and in a cell of text: half of it, and more than any number has."""
+NARROW_HEADING = 8
+"""Characters in a terminal; in a cell of text, which is more than any number has; and in a heading
+of a table that would not fit otherwise."""
 
 
 class Column(NamedTuple):
@@ -70,19 +74,18 @@ class Table:
         """For a terminal of 80 columns. Columns that do not fit go on in a block below."""
         if self.brief is not None:
             return self.brief.text()
-        first, blocks = list(self.columns[: self.keys]), []
-        shown, folding = list(first), _width(self._narrow(self.columns)) > WIDTH
+        keys = list(self.columns[: self.keys])
+        too_wide = _width(self._narrow(self.columns)) > WIDTH
+        blocks = [keys.copy()]
         for index, column in enumerate(self.columns[self.keys :], self.keys):
-            full = (folding and index == self.fold) or _width(
-                self._narrow([*shown, column])
-            ) > WIDTH
-            if full and len(shown) > self.keys:
-                blocks.append(self._narrow(shown))
-                shown = list(first)
-            shown.append(column)
+            at_fold = too_wide and index == self.fold
+            full = _width(self._narrow([*blocks[-1], column])) > WIDTH
+            if (at_fold or full) and len(blocks[-1]) > self.keys:
+                blocks.append(keys.copy())
+            blocks[-1].append(column)
         notes = "\n".join(map(wrapped, self.notes))
         heading = "\n".join([wrapped(self.title), *self.lead])
-        return "\n\n".join([heading, *blocks, self._narrow(shown), notes]).rstrip()
+        return "\n\n".join([heading, *map(self._narrow, blocks), notes]).rstrip()
 
     def _narrow(self, columns: Sequence[Column]) -> str:
         """Long texts are wrapped between words, and headings too if the table needs it."""
@@ -94,7 +97,9 @@ class Table:
 
         grid = self._grid("simple", folded, columns)
         if _width(grid) > WIDTH:
-            headings = [textwrap.fill(c.heading, 8, break_long_words=False) for c in columns]
+            headings = [
+                textwrap.fill(c.heading, NARROW_HEADING, break_long_words=False) for c in columns
+            ]
             grid = self._grid("simple", folded, columns, headings)
         return grid
 

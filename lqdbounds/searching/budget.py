@@ -21,12 +21,18 @@ class Budget:
 
     @staticmethod
     def of(seconds: float | None, evaluations: int | None, default_seconds: float) -> "Budget":
-        return Budget(default_seconds if seconds is evaluations is None else seconds, evaluations)
+        if seconds is None and evaluations is None:
+            return Budget(default_seconds)
+        return Budget(seconds, evaluations)
+
+    def seconds_left(self, seconds: float) -> float:
+        return (self.seconds or ENDLESS) - seconds
 
     def spent(self, seconds: float, evaluations: int) -> float:
         """The share of the budget that this much work uses."""
         by_time = seconds / self.seconds if self.seconds else 0
-        return max(by_time, evaluations / self.evaluations if self.evaluations else 0)
+        by_count = evaluations / self.evaluations if self.evaluations else 0
+        return max(by_time, by_count)
 
     def announce(self, spent: float, seconds_each: float) -> None:
         """Say how long the rest will take, if an evaluation takes `seconds_each`."""

@@ -1,30 +1,27 @@
-"""Independent annealing runs, in checkpointed rounds. The searches for a given switch share it.
+"""Independent climbers, improved in rounds. The two searches for a given switch share this.
 
 An *island* is a candidate and its score. In a round, each is improved by one task. One that has
 stopped gaining gives way to a new start, unless it is the best.
 """
 
-import time
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from functools import partial
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from lqdbounds.core.progress import Progress, log
+from lqdbounds.core.progress import log
 from lqdbounds.searching import checkpoint
-from lqdbounds.searching.budget import ENDLESS, Budget
 from lqdbounds.searching.pool import Pool
 
 FORMAT = 2
 """Of the checkpoint. Format 1 is that of CMA-ES."""
 ISLANDS = 8
 """Enough to keep a laptop's cores busy, and few enough that each gets far within a minute."""
-PATIENCE, GAIN = 4, 1e-5
-"""An island is given up after this many rounds in which it gained less than this. So is the
-worst one, once in so many rounds."""
+PATIENCE = 4
+GAIN = 1e-5
+"""An island is given up after PATIENCE rounds in which it gained less than GAIN. So is the worst
+one, once in so many rounds."""
 
 Genes = Any
 """A candidate as lists and numbers, which JSON can hold."""
@@ -33,29 +30,43 @@ Genes = Any
 @dataclass
 class Island:
     genes: Genes = None
+    """None asks for a new start."""
     score: float = 0.0
     idle: int = 0
+    """Rounds without a gain."""
+
+
+class Task(NamedTuple):
+    """One round of the island with this `number`, which should end within about `seconds`."""
+
+    number: int
+    island: Island
+    best: Island
+    seconds: float
+    rng: np.random.Generator
+
+
+class Improved(NamedTuple):
+    genes: Genes
+    score: float
+    evaluations: int
 
 
 class Explorer(Protocol):
     """What is searched. It is sent to the workers."""
 
-    def settings(self) -> Mapping[str, Any]:
-        """Everything that the course of the search depends on, as JSON can hold it."""
+    @property
+    def seconds_each(self) -> float:
+        """Roughly what an evaluation takes."""
 
-    def improve(
-        self, index: int, island: Island, best: Island, seconds: float, rng: np.random.Generator
-    ) -> tuple[Genes, float, int]:
-        """One round of an island, within about `seconds`: its genes, their score, the evaluations.
+    def settings(self) -> dict[str, Any]:
+        """Everything that the course of the search depends on, the `seed` included."""
 
-        An island without genes needs a new start.
-        """
+    def improve(self, task: Task) -> Improved: ...
 
 
 @dataclass
-class Archipelago:
-    """The search between two rounds."""
-
+class State:
     code: str = ""
     """A checksum of the user's code that the scores depend on."""
     rounds: int = 0
@@ -68,52 +79,60 @@ class Archipelago:
         return sorted(self.islands, key=lambda island: -island.score)
 
 
-def resume(explorer: Explorer, path: Path | None, code: str = "") -> Archipelago:
-    """The state that the checkpoint holds or, if there is no such file, that of a new search."""
-    if path is None or not path.exists():
-        return Archipelago(code)
+class Archipelago:
+    """A `Search` of islands. It goes on from the checkpoint at `path`, if there is one."""
 
-    def read(stored: dict[str, Any]) -> Archipelago:
-        islands = [Island(**each) for each in stored.pop("islands")]
-        return Archipelago(**stored, islands=islands)
+    format = FORMAT
 
-    state = checkpoint.load(path, FORMAT, explorer.settings(), read)
-    if state.code != code:
-        log.info(f"The policy's code has changed; starting anew from the inputs in {path}.")
-        return Archipelago(code, islands=[Island(each.genes) for each in state.islands])
-    log.info(f"Resuming {path} after {state.evaluations} evaluations.")
-    return state
+    def __init__(self, explorer: Explorer, path: Path | None, code: str | None = None) -> None:
+        self.explorer = explorer
+        self.seconds_each = explorer.seconds_each
+        self.state = State(code or "")
+        if path is None or not path.exists():
+            return
+        stored = checkpoint.load(path, FORMAT, explorer.settings(), _read_state)
+        if code in (None, stored.code):
+            log.info(f"Resuming {path} after {stored.evaluations} evaluations.")
+            self.state = stored
+        else:
+            log.info(f"The policy's code has changed; starting anew from the inputs in {path}.")
+            self.state.islands = [Island(each.genes) for each in stored.islands]
 
+    def settings(self) -> dict[str, Any]:
+        return self.explorer.settings()
 
-def advance(
-    explorer: Explorer,
-    state: Archipelago,
-    budget: Budget,
-    path: Path | None,
-    pool: Pool,
-    progress: Progress,
-) -> None:
-    """Move `state` on until the budget is spent. Only a limit in seconds makes it vary."""
-    began, settings = time.monotonic() - state.seconds, explorer.settings()
-    while (spent := budget.spent(state.seconds, state.evaluations)) < 1:
+    def stored(self) -> dict[str, Any]:
+        return asdict(self.state)
+
+    def status(self) -> str:
+        best = self.state.ranked[0]
+        return f"best so far {best.score:.6f}" if best.score else "starting"
+
+    def do_round(self, pool: Pool, seconds_left: float) -> None:
+        state = self.state
         best, *_, worst = state.ranked
         if state.rounds % PATIENCE == PATIENCE - 1:
             worst.idle = PATIENCE
-        progress(spent, f"best so far {best.score:.6f}" if best.score else "starting")
-        starts = [e if e is best or e.idle < PATIENCE else Island() for e in state.islands]
-        left = ((budget.seconds or ENDLESS) - state.seconds) * min(pool.size / ISLANDS, 1)
-        task = partial(_improve, explorer, best, left, [settings["seed"], state.rounds])
-        results = list(pool.map(task, list(enumerate(starts))))
-        state.islands = [
-            Island(genes, score, (old.idle + 1) * (score < old.score + GAIN))
-            for old, (genes, score, _) in zip(starts, results, strict=True)
+        starts = [
+            each if each is best or each.idle < PATIENCE else Island() for each in state.islands
         ]
-        state.evaluations += sum(evaluations for _, _, evaluations in results)
-        state.rounds, state.seconds = state.rounds + 1, time.monotonic() - began
-        checkpoint.save(path, FORMAT, settings, asdict(state))
+
+        seconds = seconds_left * min(pool.size / ISLANDS, 1)  # islands queue for the workers
+        seed = self.settings()["seed"]
+        tasks = [
+            Task(number, island, best, seconds, np.random.default_rng([seed, state.rounds, number]))
+            for number, island in enumerate(starts)
+        ]
+        results = list(pool.map(self.explorer.improve, tasks))
+
+        state.islands = []
+        for old, new in zip(starts, results, strict=True):
+            idle = old.idle + 1 if new.score < old.score + GAIN else 0
+            state.islands.append(Island(new.genes, new.score, idle))
+            state.evaluations += new.evaluations
+        state.rounds += 1
 
 
-def _improve(
-    explorer: Explorer, best: Island, seconds: float, seed: list[int], task: tuple[int, Island]
-) -> tuple[Genes, float, int]:
-    return explorer.improve(*task, best, seconds, np.random.default_rng([*seed, task[0]]))
+def _read_state(stored: dict[str, Any]) -> State:
+    islands = [Island(**each) for each in stored.pop("islands")]
+    return State(**stored, islands=islands)

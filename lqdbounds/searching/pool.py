@@ -27,7 +27,8 @@ CONNECT_SECONDS = 5
 """How long a scheduler may take to answer."""
 WORKER_SECONDS = 60
 """How long a cluster may be without workers: enough for a lost one to be started again."""
-MOST_WORKERS, WINDOWS_WORKERS = 1024, 61
+MOST_WORKERS = 1024
+WINDOWS_WORKERS = 61
 """A guard against typing errors, and the limit of Python's process pool on Windows."""
 
 
@@ -82,7 +83,8 @@ class InProcess:
 
 class _Processes:
     def __init__(self, executor: ProcessPoolExecutor, size: int) -> None:
-        self.executor, self.size = executor, size
+        self.executor = executor
+        self.size = size
         self.relay = _Relay()
 
     def map(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterable[R]:
@@ -134,7 +136,8 @@ class _Relay:
 
 class _Cluster:
     def __init__(self, client: Any) -> None:
-        self.client, self.size = client, max(sum(client.nthreads().values()), 1)
+        self.client = client
+        self.size = max(sum(client.nthreads().values()), 1)
         self.relay = _Relay()
 
     def map(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterable[R]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from lqdbounds.core.ceiling import check_ceiling
 from lqdbounds.core.choices import Ties
 from lqdbounds.core.rounding import run_ratio
-from lqdbounds.model.policy import Policy
-from lqdbounds.model.shipped import LQD, rule_of
+from lqdbounds.model.policies.built_in import is_built_in
+from lqdbounds.model.policies.interface import Policy
+from lqdbounds.model.policies.shipped.lqd import LQD
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,9 @@ class Totals:
 
     def __post_init__(self) -> None:
         ratio = run_ratio(self.opt, self.lqd)
-        object.__setattr__(self, "ratio", max(ratio, 1.0) if isinstance(self.lqd, float) else ratio)
+        if isinstance(self.lqd, float):  # the margin for rounding errors must not take it below 1
+            ratio = max(ratio, 1.0)
+        object.__setattr__(self, "ratio", ratio)
 
 
 def measured(opt: int, lqd: int | float, ties: Ties) -> Totals:
@@ -33,7 +36,7 @@ def measured(opt: int, lqd: int | float, ties: Ties) -> Totals:
 
 def is_lqd(policy: Policy) -> bool:
     """Whether this is the shipped LQD, unchanged."""
-    return type(policy) is LQD and rule_of(policy, 1, 1) is not None
+    return type(policy) is LQD and is_built_in(policy)
 
 
 def check_if_lqd(policy: Policy, opt: int, sent: int) -> None:

@@ -38,7 +38,7 @@ def load_trace(
     exclude: Iterable[object] | str | int = (),
     order: Order | str = Order.QUEUE,
 ) -> Trace:
-    """Read a trace, a packet log, a flow list, a wide table or a capture; see docs/traffic.md.
+    """Read a trace, a packet log, a flow list, a wide table or a capture.
 
     The trace's `reading` says how it was read. An InputError names the file, line and cause.
 

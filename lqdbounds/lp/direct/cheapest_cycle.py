@@ -6,7 +6,7 @@ min(t - j, its cap) of those. So an edge from s to t has a cost, every cycle of 
 by its cost per slot, and the cheapest cycle gives the optimum.
 
 Rows and variables are numbered on through all periods, so the edge into a row may start at a
-negative one. See docs/algorithms.md#opt-a-cheapest-cycle.
+negative one. See docs/internals/lp.md#opt-a-cheapest-cycle.
 """
 
 from typing import NamedTuple

@@ -7,7 +7,7 @@ over the later rows in which those queues hold packets.
 
 For LQD the forward sweep is fractional LQD itself, and queues cut to one level act as one *batch*.
 An online policy may do better below the level allowed, so it takes damped steps from LQD's point.
-See docs/algorithms.md#lqd-and-online-sweeps.
+See docs/internals/lp.md#lqd-and-online-sweeps.
 """
 
 from collections.abc import Iterator

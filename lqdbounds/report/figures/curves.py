@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import cycle
+from math import ceil
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,16 +18,18 @@ from lqdbounds.report.figures.page import (
     drawing,
     line_of,
     number,
+    short_ratio,
     switch_text,
     whole_ticks,
 )
+from lqdbounds.report.makers import FIGURES
 
 if TYPE_CHECKING:
     from lqdbounds.files.config import Config
     from lqdbounds.jobs.bounds import Bounds
     from lqdbounds.jobs.sweep import Sweep
     from lqdbounds.model.schedule import Schedule
-    from lqdbounds.simulation.dying_queues import DyingQueues
+    from lqdbounds.simulation.schedule.dying_queues import DyingQueues
 
 NAMES = {Variant.OPT: "OPT", Variant.LQD: "LQD", Variant.ONLINE: "best online policy"}
 MOST_POINTS = 2000
@@ -38,20 +41,21 @@ STORED_POINTS = 60
 """Of a long period: at even steps, and as many again towards each end."""
 
 
+@FIGURES.register
 def sweep_plot(sweep: Sweep) -> Plot:
     """A panel for each k, with its own scale: a common one would flatten every peak."""
-    best, by_lp = sweep.best, sweep.method is Method.LP
-    columns = len(best) if len(best) <= 3 else 2 if len(best) == 4 else 3
-    rows = -(-len(best) // columns)
+    best = sweep.best
+    by_lp = sweep.method is Method.LP
+    columns = 2 if len(best) == 4 else min(len(best), 3)
+    rows = ceil(len(best) / columns)
     with drawing(min(2.1 * rows + 1.1, TALLEST)) as plot:
         grid = plot.figure.subplots(rows, columns, sharex=True, squeeze=False).flat
         for axes, top in zip(grid, best, strict=False):
             curve = [(point.load, point.ratio) for point in sweep.points if point.k == top.k]
             axes.plot(*zip(*curve, strict=True), **line_of("lqd"))
             axes.plot(top.load, top.ratio, "o", color=line_of("lqd")["color"], markersize=4)
-            axes.set_title(
-                f"$k = {number(top.k)}$\n{f'{top.ratio:.8f}'[:7]} at {top.load:.2f}", size=9
-            )
+            maximum = f"{short_ratio(top.ratio)} at {top.load:.2f}"
+            axes.set_title(f"$k = {number(top.k)}$\n{maximum}", size=9)
             axes.tick_params(labelbottom=True)
             axes.grid()
         for axes in plot.figure.axes[len(best) :]:
@@ -67,6 +71,7 @@ def sweep_plot(sweep: Sweep) -> Plot:
     return plot
 
 
+@FIGURES.register
 def dying_plot(counts: DyingQueues) -> Plot:
     """The last queues of a period get nearly the whole buffer, hence the logarithmic axis."""
     keys = ["lqd_accepted", "lqd_sent", "opt_accepted", "estimate", "opt_sent"]
@@ -74,7 +79,8 @@ def dying_plot(counts: DyingQueues) -> Plot:
     with drawing(5.2) as plot:
         panels = plot.figure.subplots(2, sharex=True)
         for axes, policy in zip(panels, ("lqd", "opt"), strict=True):
-            colour, name = line_of(policy)["color"], policy.upper()
+            colour = line_of(policy)["color"]
+            name = policy.upper()
             accepted, sent = (getattr(counts, f"{policy}_{what}") for what in ("accepted", "sent"))
             axes.plot(
                 slot, accepted, color=colour, alpha=0.35, linewidth=4, label=f"{name} accepts"
@@ -104,17 +110,20 @@ def _telling_slots(period: int, slots: int) -> Ints:
     return np.concatenate([start + within for start in range(0, slots, period)])
 
 
+@FIGURES.register
 def solution_plot(bounds: Bounds) -> Plot:
     """The a_t of the three LPs, in at most MOST_POINTS of the slots with deaths.
 
     With ports, a slot's value is that of its last part, the one that is fed again latest.
     """
     schedule = bounds.schedule
-    slots = np.flatnonzero(schedule.per_slot()[0])
+    dying, _ = schedule.per_slot()
+    slots = np.flatnonzero(dying)
     slots = slots[_spread(len(slots))]
-    a = {
-        v: o.a[np.searchsorted(o.slots, slots, side="right") - 1] for v, o in bounds.optima.items()
-    }
+    a = {}
+    for variant, optimum in bounds.optima.items():
+        last_parts = np.searchsorted(optimum.slots, slots, side="right") - 1
+        a[variant] = optimum.a[last_parts]
     with drawing(3.8) as plot:
         axes = plot.figure.subplots()
         few = len(slots) < MOST_MARKERS
@@ -140,10 +149,12 @@ def solution_plot(bounds: Bounds) -> Plot:
     return plot
 
 
+@FIGURES.register
 def config_plot(config: Config) -> Plot:
     return schedule_plot(config.schedule)
 
 
+@FIGURES.register
 def schedule_plot(schedule: Schedule) -> Plot:
     """Queues fed and dying by slot: at both ends of each phase, and at points between."""
     dying, live = schedule.per_slot()
@@ -157,7 +168,8 @@ def schedule_plot(schedule: Schedule) -> Plot:
             axes.stairs(values, edges, baseline=None, color=NEUTRAL, linewidth=1.5)
             axes.set_ylabel(f"queues {label}")
             _scale(axes, schedule, values)
-        if 0 < (deaths := np.flatnonzero(counts["dying"])).size < len(slots) / 2:
+        deaths = np.flatnonzero(counts["dying"])
+        if 0 < len(deaths) < len(slots) / 2:  # so few that a step would be too thin to see
             bottom.plot(slots[deaths] + 1, counts["dying"][deaths], ".", color=NEUTRAL)
         top.set_title(f"One period of {schedule_text(schedule)}")
         bottom.set_xlabel("slot $t$ of the period")
@@ -182,7 +194,8 @@ def _spread(count: int) -> Ints:
 def _scale(axes: Axes, schedule: Schedule, values: np.ndarray) -> None:
     """Logarithmic axes for a schedule that spans many scales, else linear ones from zero."""
     dying, live = schedule.per_slot()
-    if schedule.period > WIDE_RANGE and (live + dying).max() > WIDE_RANGE * np.median(live) > 0:
+    many_scales = (live + dying).max() > WIDE_RANGE * np.median(live) > 0
+    if many_scales and schedule.period > WIDE_RANGE:
         axes.set_xscale("log")
         axes.set_yscale("log", nonpositive="mask")
     else:

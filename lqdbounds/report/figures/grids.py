@@ -21,16 +21,25 @@ from lqdbounds.report.figures.page import (
     policy_text,
     switch_text,
 )
+from lqdbounds.report.makers import FIGURES
 
 if TYPE_CHECKING:
-    from lqdbounds.simulation.slot_by_slot import SlotBySlot
+    from lqdbounds.simulation.trace.slot_by_slot import SlotBySlot
 
-ROW, HEADING, MARGINS = 0.22, 0.45, 0.9
+ROW = 0.22
+HEADING = 0.45
+MARGINS = 0.9
 """Inches: a queue's row where there is room, a panel's title and ticks, and the rest of a page."""
-SMALLEST_TYPE, LARGEST_TYPE = 5, 9
+SMALLEST_TYPE = 5
+LARGEST_TYPE = 9
 """Points. Numbers that would be smaller give way to shades."""
 DIGIT = 0.7
 """The width of a digit with its share of the padding, in units of the type size."""
+LETTER = 0.08
+AXIS_LABEL = 0.6
+"""Inches, of a letter in a queue's label and of the margin beside those."""
+POINTS = 72
+"""In an inch."""
 LONGEST_LABEL = 14
 PALE = 0.25
 """The strength of the palest shade; black numbers stay legible on it."""
@@ -43,10 +52,12 @@ class Grids:
         self.run = run
         self.row = min(ROW, max(height / panels - HEADING, HEADING) / len(run.labels))
         self.height = min(panels * (self.row * len(run.labels) + HEADING), height)
-        labels = min(max(map(len, run.labels)), LONGEST_LABEL) * 0.08
-        self.column = (width - 0.6 - labels) / len(run.slots)
+        labels = min(max(map(len, run.labels)), LONGEST_LABEL) * LETTER
+        self.column = (width - AXIS_LABEL - labels) / len(run.slots)
         digits = len(str(max(sizes.max() for sizes in (run.arrivals, *run.sizes.values()))))
-        self.type = min(LARGEST_TYPE, 72 * self.row * 0.85, 72 * self.column / (DIGIT * digits))
+        self.type = min(
+            LARGEST_TYPE, POINTS * self.row * 0.85, POINTS * self.column / (DIGIT * digits)
+        )
 
     @property
     def caption(self) -> str:
@@ -76,15 +87,17 @@ class Grids:
         axes.set_xlim(0, len(slots))
 
     def _draw(self, axes: Axes, sizes: Ints, numbers: Ints, colour: str) -> None:
-        run, legible = self.run, self.type >= SMALLEST_TYPE
+        run = self.run
+        legible = self.type >= SMALLEST_TYPE
         shades = LinearSegmentedColormap.from_list("", ["white", colour])
-        most = max(
-            1, *(x.max() for x in ([sizes] if sizes is run.arrivals else run.sizes.values()))
-        )
-        strength = (sizes > 0) * (PALE + (0 if legible else (1 - PALE) * sizes / most))
+        on_one_scale = [sizes] if sizes is run.arrivals else run.sizes.values()
+        most = max(1, *(each.max() for each in on_one_scale))
+        shade = PALE if legible else PALE + (1 - PALE) * sizes / most
+        strength = np.where(sizes > 0, shade, 0)
         axes.pcolormesh(strength, cmap=shades, vmin=0, vmax=1, edgecolors="0.7", linewidth=0.3)
-        for row, column in np.argwhere(sizes * legible):
-            text, place = str(numbers[row, column]), (column + 0.5, row + 0.55)
+        for row, column in np.argwhere(sizes) if legible else []:
+            text = str(numbers[row, column])
+            place = (column + 0.5, row + 0.55)
             axes.text(*place, text, ha="center", va="center", size=self.type, in_layout=False)
         for column in np.flatnonzero(np.diff(run.slots) > 1):
             axes.axvline(int(column) + 1, color="black", linewidth=2)
@@ -97,6 +110,7 @@ class Grids:
         axes.invert_yaxis()
 
 
+@FIGURES.register
 def run_plot(run: SlotBySlot) -> Plot:
     """A panel of arrivals, and one for each policy, drawn as in the paper."""
     grids = Grids(run, len(run.sizes) + 1, TALLEST - MARGINS)

@@ -1,12 +1,14 @@
 """What all figures share: the page, the colours, the symbols, and their files."""
 
 import io
+import re
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.axis import Axis
@@ -14,12 +16,21 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from lqdbounds.core.choices import FigureFormat
+from lqdbounds.core.rounding import ratio_text
 from lqdbounds.files.names import figure_paths
-from lqdbounds.model.policy import without_source
+from lqdbounds.model.policies.interface import without_source
+from lqdbounds.model.policies.shipped import SHIPPED
 from lqdbounds.report.escape import plain
 from lqdbounds.report.table import csv_text
 
-WIDTH, TALLEST = 6.5, 8.5
+
+class Line(NamedTuple):
+    color: str
+    linestyle: Any
+
+
+WIDTH = 6.5
+TALLEST = 8.5
 """Inches: the text block of a journal page, less room for a caption."""
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -30,16 +41,20 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "pdf.fonttype": 42,  # journals refuse the default, Type 3
 }
-POLICY_LINES: dict[str, dict[str, Any]] = {
-    "opt": {"color": "#0072B2", "linestyle": "-"},
-    "lqd": {"color": "#D55E00", "linestyle": "--"},
-    "online": {"color": "#009E73", "linestyle": "-."},
-    "completesharing": {"color": "#CC79A7", "linestyle": ":"},
-    "dynamicthresholds": {"color": "#E69F00", "linestyle": (0, (5, 1, 1, 1, 1, 1))},
-    "completepartitioning": {"color": "#56B4E9", "linestyle": (0, (8, 2))},
-    "harmonic": {"color": "#6A3D9A", "linestyle": (0, (2, 2))},
-}
-"""Colours for colour-blind readers, each with its own dashes for grey print."""
+OPT_LINE = Line("#0072B2", "-")
+ONLINE_LINE = Line("#009E73", "-.")
+PALETTE = [
+    Line("#D55E00", "--"),
+    Line("#CC79A7", ":"),
+    Line("#56B4E9", (0, (8, 2))),
+    Line("#E69F00", (0, (5, 1, 1, 1, 1, 1))),
+    Line("#6A3D9A", (0, (2, 2))),
+    Line("#117733", (0, (6, 1, 1, 1))),
+    Line("#AA4499", (0, (3, 1))),
+    Line("#661100", (0, (1, 1))),
+    Line("#44AA99", (0, (10, 1))),
+]
+"""For the shipped policies, in their order. Each has its own dashes, for grey print."""
 OTHER_COLOURS = ("#8C564B", "#7F7F00", "#000000", "#882255", "#999999")
 """For a user's policies. None is blue, which is OPT's."""
 NEUTRAL = "#333333"
@@ -48,9 +63,19 @@ NEUTRAL = "#333333"
 
 def line_of(policy: str) -> dict[str, Any]:
     """The same colour and dashes for a policy in every figure, however its label goes on."""
-    word = policy.lower().replace("-", "").partition("(")[0].partition(",")[0].strip()
-    other = OTHER_COLOURS[zlib.crc32(word.encode(errors="replace")) % len(OTHER_COLOURS)]
-    return dict(POLICY_LINES.get(word, {"color": other, "linestyle": (0, (4, 1))}))
+    word = _word(policy)
+    lines = {"opt": OPT_LINE, "online": ONLINE_LINE}
+    lines |= dict(zip(map(_word, SHIPPED), cycle(PALETTE)))
+    if word in lines:
+        return lines[word]._asdict()
+    colour = OTHER_COLOURS[zlib.crc32(word.encode(errors="replace")) % len(OTHER_COLOURS)]
+    return Line(colour, (0, (4, 1)))._asdict()
+
+
+def _word(label: str) -> str:
+    """`dynamic-thresholds(alpha=2)` and `DynamicThresholds()` have one word; so has any LQD."""
+    name, *_ = re.split("[(,]", label)
+    return name.strip().lower().replace("-", "")
 
 
 def policy_text(label: str, longest: int = 60) -> str:
@@ -73,9 +98,15 @@ def number(value: int) -> str:
     return rf"{digits}\times 10^{{{int(power)}}}" if digits != "1" else f"10^{{{int(power)}}}"
 
 
+def short_ratio(ratio: float) -> str:
+    """Five decimals, cut and not rounded."""
+    return ratio_text(ratio)[:-3]
+
+
 def switch_text(buffer: int, ports: int | None = None) -> str:
     relation = "=" if buffer < 10**6 or float(f"{buffer:.3e}") == buffer else r"\approx"
-    return f"$B {relation} {number(buffer)}$" + (f", $N = {number(ports)}$" if ports else "")
+    size = f"$B {relation} {number(buffer)}$"
+    return f"{size}, $N = {number(ports)}$" if ports else size
 
 
 def whole_ticks(*axes: Axis) -> None:
@@ -92,7 +123,8 @@ class Plot:
         self.rows: list[Sequence[object]] = []
 
     def data(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        self.header, self.rows = header, list(rows)
+        self.header = header
+        self.rows = list(rows)
 
     def files(self, folder: Path, name: str) -> dict[Path, str | bytes]:
         contents: list[str | bytes] = [csv_text(self.header, self.rows)]

@@ -19,8 +19,10 @@ from lqdbounds.report.figures.page import (
     drawing,
     line_of,
     literal,
+    short_ratio,
     switch_text,
 )
+from lqdbounds.report.makers import FIGURES
 
 if TYPE_CHECKING:
     from lqdbounds.jobs.prices import Prices
@@ -29,13 +31,19 @@ if TYPE_CHECKING:
 
 CURVES = 4.0
 """Inches for the panels of prices and of profits, and the margins."""
-MOST_BARS, MOST_NAMES = 600, 16
+MOST_BARS = 600
+MOST_NAMES = 16
+LINE_OF_NAMES = 60
+"""Characters that fit side by side under an axis."""
 
 
+@FIGURES.register
 def approach_plot(result: HarmonicApproach) -> Plot:
     """The ends of a period cost a share of about 1 / steps, so that is the ratios' axis."""
-    schedule, limit = result.longest, result.limit
-    events, q = schedule.events(), limit.q
+    schedule = result.longest
+    limit = result.limit
+    events = schedule.events()
+    q = limit.q
     with drawing(3.4) as plot:
         shape, ratios = plot.figure.subplots(1, 2)
         edges = np.append(events.time, events.period) + 1
@@ -43,12 +51,13 @@ def approach_plot(result: HarmonicApproach) -> Plot:
         shape.set(xscale="log", yscale="log", xlabel="slot $t$ of the period", ylabel="live queues")
         shape.set_title(f"$q = {q}$, {switch_text(schedule.buffer)}")
         x = [1 / (row.steps + limit.p) for row in result.rows]
-        online, lqd = line_of("online"), line_of("lqd")
+        online = line_of("online")
+        lqd = line_of("lqd")
         by_lp = [row.online_ratio for row in result.rows]
         ratios.plot(x, by_lp, marker="o", markersize=7, alpha=0.6, label="online LP", **online)
         simulated = [row.simulated_ratio for row in result.rows]
         ratios.plot(x, simulated, marker=".", label="simulated fractional LQD", **lqd)
-        name = f"limit $R = {f'{limit.ratio:.8f}'[:7]}$…"
+        name = f"limit $R = {short_ratio(limit.ratio)}$…"
         ratios.plot(0, limit.ratio, "*", color=NEUTRAL, markersize=9, label=name, clip_on=False)
         ratios.set(xlim=(0, None), xlabel="1 / (steps + $p$)", ylabel="OPT / policy")
         ratios.set_title("Ever longer periods")
@@ -62,6 +71,7 @@ def approach_plot(result: HarmonicApproach) -> Plot:
     return plot
 
 
+@FIGURES.register
 def prices_plot(result: Prices) -> Plot:
     """A small run is drawn in full above its prices; a large one by LQD's longest queue."""
     run = result.run
@@ -84,13 +94,15 @@ def prices_plot(result: Prices) -> Plot:
             top[0].set_title(f"LQD's longest queue when it drops, {switch_text(result.buffer)}")
             _spikes(cost, result.slots, result.prices, NEUTRAL)
         cost.set(xlabel="slot", ylabel="$y_t$", title="The price of a place in the buffer")
-        places, step = np.arange(len(result.labels)), ceil(len(result.labels) / MOST_NAMES) or 1
+        places = np.arange(len(result.labels))
+        step = ceil(len(result.labels) / MOST_NAMES) or 1
         if grids:
             profit.bar(places, result.profits, color=NEUTRAL)
         else:
             _spikes(profit, places, result.profits, NEUTRAL)
         names = [literal(label, LONGEST_LABEL) for label in result.labels[::step]]
-        profit.set_xticks(places[::step], names, rotation=30 * (len("".join(names)) > 60), size=8)
+        crowded = len("".join(names)) > LINE_OF_NAMES
+        profit.set_xticks(places[::step], names, rotation=30 if crowded else 0, size=8)
         profit.set(xlabel="queue", ylabel="profit", title="No queue earns anything")
         slots = zip(result.slots.tolist(), result.prices.tolist(), strict=True)
         profits = zip(result.labels, result.profits.tolist(), strict=True)
@@ -109,6 +121,7 @@ def _spikes(axes: Axes, x: np.ndarray, y: np.ndarray, colour: str) -> None:
     axes.grid()
 
 
+@FIGURES.register
 def ports_plot(result: Records) -> Plot:
     """The certified bounds against the number of ports, between the figures for all switches."""
     if not result.by_ports:
@@ -147,7 +160,9 @@ def ports_plot(result: Records) -> Plot:
         axes.set_xticks(ports, map(str, ports))
         axes.set_ymargin(0.08)
         buffers = [schedule.buffer for schedule, _ in result.by_ports]
-        sizes = switch_text(max(buffers)) + " or less" * (len(set(buffers)) > 1)
+        sizes = switch_text(max(buffers))
+        if len(set(buffers)) > 1:
+            sizes += " or less"
         axes.set(xlabel="ports $N$", ylabel="competitive ratio")
         axes.set_title(f"Certified lower bounds, for {sizes}")
         plot.figure.legend(loc="outside lower center", ncols=2)

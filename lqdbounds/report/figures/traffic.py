@@ -19,26 +19,33 @@ from lqdbounds.report.figures.page import (
     switch_text,
     whole_ticks,
 )
+from lqdbounds.report.makers import FIGURES
 from lqdbounds.report.tables.traffic import loss_rows
 
 if TYPE_CHECKING:
     from lqdbounds.jobs.simulate import Comparison, LossCurve
 
-PANEL, MARGINS = 1.15, 0.9
+PANEL = 1.15
+MARGINS = 0.9
 """Inches."""
+LATE_SLOT = 10**6
+"""Later slots would give tick labels that differ only in their last digits."""
 
 
+@FIGURES.register
 def occupancy_plot(result: Comparison) -> Plot:
     """A panel for each policy, since their curves would hide each other at B."""
     details = result.details
     if not details or not details.peaks:
         raise InputError("only a run on a trace, queue by queue, has a figure of its occupancy")
-    edges, origin = details.edges, int(details.edges[0]) * (details.edges[0] > 10**6)
+    edges = details.edges
+    origin = int(edges[0]) if edges[0] > LATE_SLOT else 0
     step = int(edges[1] - edges[0]) if len(edges) > 1 else 1
     with drawing(min(MARGINS + PANEL * len(details.peaks), TALLEST)) as plot:
         panels = plot.figure.subplots(len(details.peaks), sharex=True, sharey=True, squeeze=False)
         for axes, (name, peaks) in zip(panels.flat, details.peaks.items(), strict=True):
-            x, colour = np.append(edges, edges[-1] + step) - origin, line_of(name)["color"]
+            x = np.append(edges, edges[-1] + step) - origin
+            colour = line_of(name)["color"]
             axes.stairs(
                 peaks, x, fill=True, facecolor=(colour, 0.3), edgecolor=colour, linewidth=0.8
             )
@@ -48,9 +55,9 @@ def occupancy_plot(result: Comparison) -> Plot:
             whole_ticks(axes.xaxis, axes.yaxis)
         seconds = result.reading and result.reading.slot_seconds
         unit = f" of {duration_text(seconds)}" if seconds else ""
-        axes.set_xlabel(f"slot{unit}" + f", counted from {origin}" * bool(origin))
+        axes.set_xlabel(f"slot{unit}, counted from {origin}" if origin else f"slot{unit}")
         plot.figure.supylabel("packets in the buffer", size=9)
-        peak = f", the peak of each {step:,} slots" * (step > 1)
+        peak = f", the peak of each {step:,} slots" if step > 1 else ""
         plot.figure.suptitle(
             f"Occupancy while packets arrive, {switch_text(result.buffer)}{peak}", size=10
         )
@@ -60,6 +67,7 @@ def occupancy_plot(result: Comparison) -> Plot:
     return plot
 
 
+@FIGURES.register
 def loss_plot(result: LossCurve) -> Plot:
     rows = loss_rows(result)
     with drawing(3.8) as plot:

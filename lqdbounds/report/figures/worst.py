@@ -18,6 +18,7 @@ from lqdbounds.report.figures.page import (
     switch_text,
     whole_ticks,
 )
+from lqdbounds.report.makers import FIGURES
 
 if TYPE_CHECKING:
     from lqdbounds.jobs.worst_case import WorstCase
@@ -33,6 +34,7 @@ def _title(result: WorstCase) -> str:
     return f"A stretch of the worst input found. OPT / policy is {here} here, and {whole} in all"
 
 
+@FIGURES.register
 def worst_plot(result: WorstCase) -> Plot:
     """Slot by slot if that fits; else in shades, on a scale that shows a single packet."""
     run = result.run

@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from lqdbounds.core.choices import Convention
+from lqdbounds.report.makers import TABLES
 from lqdbounds.report.table import PACKETS, RATIO, Column, Table, titled
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ UNSETTLED = (
 )
 
 
+@TABLES.register
 def analysis_table(result: Analysis, title: str) -> Table:
     claims = result.certificate.claims if result.certificate else result.claims
     full = _table(title, result.bounds, result.check, claims)
@@ -88,10 +90,12 @@ def _methods(solved: Sequence[Bounds]) -> str:
     return " and ".join(methods).replace("direct", "the direct method")
 
 
+@TABLES.register
 def bounds_table(result: Bounds, title: str) -> Table:
     return _table(title, [result], None, {})
 
 
+@TABLES.register
 def cross_check_table(result: CrossCheck, title: str) -> Table:
     return _table(title, [result.bounds], result, {})
 
@@ -106,7 +110,8 @@ def _table(
         notes.append(BELOW_ONE)
     facts: dict[str, Any] = {"name": name, "buffer": schedule.buffer, "period": schedule.period}
     facts["ports"] = schedule.ports
-    facts["rows"], simulated = rows, []
+    facts["rows"] = rows
+    simulated = []
     if check:
         simulated = [{"figures": f"simulated, {run.ties}", **asdict(run)} for run in check.runs]
         facts |= {"cycles": check.cycles, "simulation": simulated}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from lqdbounds.core import published
 from lqdbounds.core.choices import Ties
 from lqdbounds.core.rounding import cut
+from lqdbounds.report.makers import TABLES
 from lqdbounds.report.table import RATIO, Column, Table, titled
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ CLAIMS = (
 )
 
 
+@TABLES.register
 def certificate_table(result: Certificate, title: str) -> Table:
     switch = {"buffer": result.buffer, "ports": result.ports}
     return Table(
@@ -36,6 +38,7 @@ def certificate_table(result: Certificate, title: str) -> Table:
     )
 
 
+@TABLES.register
 def records_table(result: Records, title: str) -> Table:
     if result.by_ports:
         return _ports_table(result)
@@ -105,6 +108,7 @@ def _ports_table(result: Records) -> Table:
     )
 
 
+@TABLES.register
 def theorems_table(result: Theorems, title: str) -> Table:
     return Table(
         f"LQD's ratio, and the best online one, lie between {result.lower} and {result.upper}",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from lqdbounds.report.makers import TABLES
 from lqdbounds.report.table import PACKETS, RATIO, Column, Table, titled
 
 if TYPE_CHECKING:
@@ -14,8 +15,10 @@ if TYPE_CHECKING:
 ONE_RUN = "A ratio here is that of one finite run, cut to 8 decimals; it is not certified."
 
 
+@TABLES.register
 def tournament_table(result: Tournament, title: str) -> Table:
-    schedule, cycles = result.duels[0].schedule, result.duels[0].cycles
+    schedule = result.duels[0].schedule
+    cycles = result.duels[0].cycles
     bound = {"online": result.online, "online_ratio": result.online_ratio}
     rows = [
         {"policy": each.name, "rate": duel.rate, "sent": duel.sent, "opt": duel.opt}
@@ -49,6 +52,7 @@ def tournament_table(result: Tournament, title: str) -> Table:
     )
 
 
+@TABLES.register
 def sqrt2_table(result: Approach, title: str) -> Table:
     return Table(
         "The √2 construction: OPT's packets per slot over each policy's (√2 = 1.41421356...)",

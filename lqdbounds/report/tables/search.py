@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from lqdbounds.core.choices import Method
+from lqdbounds.report.makers import TABLES
 from lqdbounds.report.table import PACKETS, RATIO, Column, Table
 from lqdbounds.report.tables.claims import certificate_table
 
@@ -24,6 +25,7 @@ SWEEP_COLUMNS = [
 ]
 
 
+@TABLES.register
 def found_table(result: Found, title: str) -> Table:
     effort = f"{result.evaluations} evaluations in {result.seconds:.0f} s"
     claims = certificate_table(result.certificate, f"Search for {result.objective}, {effort}")
@@ -34,6 +36,7 @@ def found_table(result: Found, title: str) -> Table:
     )
 
 
+@TABLES.register
 def sweep_table(result: Sweep, title: str) -> Table:
     every = _sweep_table("LQD on Φ_k against k²/B", result, result.points)
     return every.with_facts(best=_rows(result.best))

@@ -9,6 +9,7 @@ import numpy as np
 
 from lqdbounds.core.choices import Order
 from lqdbounds.core.numbers import switch_words
+from lqdbounds.report.makers import TABLES
 from lqdbounds.report.table import PACKETS, RATIO, Column, Table, titled
 from lqdbounds.report.tables.runs import ONE_RUN
 
@@ -27,10 +28,12 @@ def _facts(result: Comparison, title: str) -> dict[str, Any]:
     return facts | ({"reading": result.reading.text} if result.reading else {})
 
 
+@TABLES.register
 def comparison_table(result: Comparison, title: str) -> Table:
-    opt, lost = result.totals.opt, result.offered - result.totals.opt
+    opt = result.totals.opt
+    lost = result.offered - result.totals.opt
     facts = {"buffer": result.buffer} | ({"cycles": result.cycles} if result.cycles else {})
-    periods = f", {result.cycles} periods" * bool(result.cycles)
+    periods = f", {result.cycles} periods" if result.cycles else ""
     by_queue = {"queues": _queue_rows(result)} if result.details else {}
     return Table(
         titled(title, f"packets sent ({switch_words(result.buffer, result.ports)}{periods})"),
@@ -96,6 +99,7 @@ def loss_rows(result: LossCurve) -> list[dict[str, Any]]:
     return [row | {"loss": row["dropped"] / max(row["offered"], 1)} for row in rows]
 
 
+@TABLES.register
 def loss_table(result: LossCurve, title: str) -> Table:
     first = result.comparisons[0]
     return Table(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from lqdbounds.core import published
 from lqdbounds.core.numbers import switch_words
+from lqdbounds.report.makers import TABLES
 from lqdbounds.report.table import RATIO, Column, Table
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ UPPER = "upper: e/(e−1), rounded up, by our proof for LQD; checked in Coq, and
 COLUMNS = [Column("label", "policy"), Column("ratio", "ratio", RATIO), Column("kind", "which is")]
 
 
+@TABLES.register
 def worst_table(result: WorstCase, title: str) -> Table:
     row = _row(result)
     if result.proof is None:
@@ -57,6 +59,7 @@ def worst_table(result: WorstCase, title: str) -> Table:
     )
 
 
+@TABLES.register
 def worst_cases_table(result: WorstCases, title: str) -> Table:
     rows = []
     sources = {}

@@ -1,0 +1,33 @@
+"""Policies whose decision is one of those that the simulators have built in."""
+
+from lqdbounds.core.arrays import Ints
+from lqdbounds.model.policies import decisions
+from lqdbounds.model.policies.decisions import Decision
+from lqdbounds.model.policies.interface import View
+from lqdbounds.model.policies.variables import is_own
+
+
+class BuiltIn:
+    """A subclass says which decision it is, and with which terms."""
+
+    push_out = False
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}()"
+
+    def decision(self, ports: int, buffer: int) -> Decision:
+        """This policy on one switch, as the simulators take it."""
+        raise NotImplementedError
+
+    def keep(self, view: View) -> Ints:
+        """The size of each queue of `view` after the arrivals and before it sends."""
+        # A caller's own stand-in for a view may lack the ports, which not every policy needs.
+        decision = self.decision(getattr(view, "ports", 0), view.buffer)
+        return decisions.keep(decision, view.held, view.arriving, view.buffer)
+
+
+def is_built_in(policy: object) -> bool:
+    """Whether this is a shipped `BuiltIn`. One that a user has derived or changed is not."""
+    if not isinstance(policy, BuiltIn) or not is_own(type(policy).__module__):
+        return False
+    return not {"keep", "push_out", "decision"} & vars(policy).keys()

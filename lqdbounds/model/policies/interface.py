@@ -1,0 +1,118 @@
+"""What a policy sees and what it must answer."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
+
+from lqdbounds.core.arrays import Ints
+from lqdbounds.model.policies.copies import Original
+
+
+class _Fields(NamedTuple):
+    slot: int
+    buffer: int
+    queues: Ints
+    held: Ints
+    arriving: Ints
+
+
+class View(_Fields):
+    """A slot with arrivals. The read-only arrays cover the queues that hold or receive packets.
+
+    It unpacks as (slot, buffer, queues, held, arriving). `queues` numbers them by age, oldest
+    first; a queue keeps its number for the whole run. `ports` is the switch's number of ports.
+    """
+
+    ports: int
+    _names: Sequence[object] | None
+
+    def __new__(
+        cls,
+        slot: int,
+        buffer: int,
+        queues: Ints,
+        held: Ints,
+        arriving: Ints,
+        ports: int | None = None,
+        names: Sequence[object] | None = None,
+    ) -> Self:
+        view = tuple.__new__(cls, (slot, buffer, queues, held, arriving))
+        view.ports = int(max(queues, default=0)) + 1 if ports is None else ports
+        view._names = names
+        return view
+
+    @classmethod
+    def _make(cls, iterable: Iterable[Any]) -> Self:  # type: ignore[override]
+        return cls(*iterable)
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**self._asdict() | changes, ports=self.ports, names=self._names)
+
+    @property
+    def port(self) -> Ints:
+        """Each queue's port, from 0 to `ports` - 1. A port has one queue, so this is `queues`."""
+        return self.queues
+
+    @property
+    def labels(self) -> list[str]:
+        """Each queue's label in the trace; in a schedule, its port counted from 1."""
+        return [str(self._names[q] if self._names else q + 1) for q in self.queues.tolist()]
+
+
+@runtime_checkable
+class Policy(Protocol):
+    """An online policy. It may keep state between calls."""
+
+    @property
+    def push_out(self) -> bool:
+        """Whether the policy may drop packets that it accepted in an earlier slot."""
+
+    def keep(self, view: View) -> Ints | Sequence[int]:
+        """The size of each queue of `view` after the arrivals and before it sends."""
+
+
+@dataclass(frozen=True)
+class NamedPolicy:
+    """A policy, with the name and the parameters that reports show."""
+
+    name: str
+    policy: Policy = field(repr=False)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    original: Original | None = field(default=None, repr=False, compare=False)
+    """Set for a policy that we have loaded. Each of its runs starts from the state it had then."""
+    title: str = ""
+    """What the policy calls itself, in its attribute `name`."""
+
+    @property
+    def call(self) -> str:
+        """The name with its parameters, such as `dynamic-thresholds(alpha=0.5)`."""
+        return self._with_parameters(self.name)
+
+    @property
+    def label(self) -> str:
+        """Like `call`, but with the policy's own name, if it has one."""
+        return self._with_parameters(self.title or self.name)
+
+    def with_clean_starts(self) -> Self:
+        """For a job of many runs, each of which must find the policy as it is now."""
+        return self if self.original else replace(self, original=Original(self.policy))
+
+    def started(self) -> AbstractContextManager[Policy]:
+        """The policy for one run. An object that the caller has handed us is run as it is."""
+        return self.original.fresh() if self.original else nullcontext(self.policy)
+
+    def _with_parameters(self, name: str) -> str:
+        given = ", ".join(f"{key}={value!r}" for key, value in self.parameters.items())
+        return f"{name}({given})" if given else name
+
+
+def title_of(policy: object) -> str:
+    name = getattr(policy, "name", "")
+    return name.strip() if isinstance(name, str) else ""
+
+
+def without_source(label: str) -> str:
+    """`Mine(cap=3)` for `folder/mine.py:Mine(cap=3)`."""
+    return re.sub(r"^(.*?\.py|[\w.]+):(?=\w)", "", label)

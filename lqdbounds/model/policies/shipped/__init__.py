@@ -1,0 +1,17 @@
+"""The shipped policies, one to a file. This list imports none of them, so `--help` can read it."""
+
+from pkgutil import resolve_name
+
+SHIPPED = {
+    "lqd": "lqd:LQD",
+    "complete-sharing": "complete_sharing:CompleteSharing",
+    "complete-partitioning": "complete_partitioning:CompletePartitioning",
+    "dynamic-thresholds": "dynamic_thresholds:DynamicThresholds",
+    "harmonic": "harmonic:Harmonic",
+}
+"""For each name that `--policy` takes, the file and the class. The order sets their colours."""
+
+
+def shipped_class(name: str) -> type:
+    found: type = resolve_name(f"{__name__}.{SHIPPED[name]}")
+    return found

@@ -1,0 +1,11 @@
+"""Complete Partitioning."""
+
+from lqdbounds.model.policies.built_in import BuiltIn
+from lqdbounds.model.policies.decisions import Code, Decision
+
+
+class CompletePartitioning(BuiltIn):
+    """Accept a packet while its queue holds fewer than ⌊B/N⌋, on a switch of N ports."""
+
+    def decision(self, ports: int, buffer: int) -> Decision:
+        return Decision.of(Code.PARTITION, (buffer // ports,))

@@ -1,0 +1,23 @@
+"""Longest Queue Drop."""
+
+from lqdbounds.core.choices import Ties
+from lqdbounds.core.errors import InputError
+from lqdbounds.model.policies.built_in import BuiltIn
+from lqdbounds.model.policies.decisions import Code, Decision
+
+
+class LQD(BuiltIn):
+    """Longest Queue Drop: accept everything, then cut the longest queues."""
+
+    push_out = True
+
+    def __init__(self, ties: Ties | str = Ties.OLDEST) -> None:
+        self.ties = Ties(ties)
+        if self.ties is Ties.FRACTIONAL:
+            raise InputError("a policy keeps whole packets, so its ties are oldest or newest")
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(ties='{self.ties}')"
+
+    def decision(self, ports: int, buffer: int) -> Decision:
+        return Decision.of(Code.NEWEST if self.ties is Ties.NEWEST else Code.OLDEST)

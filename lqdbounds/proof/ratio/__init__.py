@@ -1,0 +1,1 @@
+"""A policy's exact competitive ratio on a small switch: the method, and its checker."""

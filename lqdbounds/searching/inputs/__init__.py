@@ -1,0 +1,1 @@
+"""The search for a given policy's worst input, by hill climbing."""

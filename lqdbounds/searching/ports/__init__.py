@@ -1,0 +1,1 @@
+"""The search for a hard schedule on a given switch, by simulated annealing."""

@@ -1,0 +1,1 @@
+"""The search for a hard schedule on any switch, by CMA-ES."""

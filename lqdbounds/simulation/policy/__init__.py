@@ -1,0 +1,1 @@
+"""A user's policy: the switch that checks it, the adversary, and the probes."""
