@@ -1,6 +1,7 @@
 """Seeded random instances, and the named ones."""
 
 import random
+from dataclasses import replace
 from pathlib import Path
 
 from lqdbounds.files.config import load_config
@@ -40,6 +41,12 @@ def random_schedule(seed, crowded=False, quiet_births=True):
     peak = Schedule(1, phases, base).peak
     buffer = rng.randint(1, max(peak - 1, 1)) if crowded else peak + rng.choice([0, 3, 20, 90, 400])
     return Schedule(buffer, phases, base)
+
+
+def with_ports(seed, crowded=False):
+    """A random schedule, on a switch with few ports to spare."""
+    schedule = random_schedule(seed, crowded)
+    return replace(schedule, ports=schedule.peak + random.Random(seed).choice([0, 0, 1, 2, 5, 17]))
 
 
 def random_rows(seed, queues=8, slots=25, rows=40, buffer=30):

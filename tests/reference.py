@@ -181,7 +181,7 @@ def packet_by_packet(name, rows, ports, buffer):
 
 
 def port_optimum(schedule, variant):
-    """An LP of docs/ports.md with a variable for each dying queue, found by following the ports."""
+    """An LP with ports and a variable for each dying queue, found by following the ports."""
     period, buffer = schedule.period, schedule.buffer
     rows = arrivals_of(replace(schedule, ports=None), schedule.ports // schedule.deaths + 3)
     first, last = {}, {}

@@ -1,4 +1,4 @@
-"""docs/upper-bound.md, step by step, on random sequences of levels (None: no overflow)."""
+"""The upper bound's proof, step by step, on random sequences of levels (None: no overflow)."""
 
 import random
 from functools import cache
@@ -12,7 +12,9 @@ from instances import random_rows
 
 import lqdbounds as lb
 from lqdbounds.core import ceiling
-from lqdbounds.simulation import price_kernels, queues
+from lqdbounds.simulation.trace import prices as pricing
+from lqdbounds.simulation.trace import runs
+from lqdbounds.simulation.trace.notes import blank_notes
 
 RHO, ERROR = e / (e - 1), 1e-9
 R = RHO - 1
@@ -113,7 +115,7 @@ def test_the_prices_and_profits_of_a_trace_equal_plain_ones(seed):
     found = lb.prices(trace, buffer=buffer)
     sizes = np.zeros((2, trace.slot[-1] + buffer + 1, len(trace.labels)))
     for own, policy in zip(sizes, (lb.LQD(), reference.LateQD(trace)), strict=True):
-        kept = queues.run(policy, trace, buffer, queues.blank_notes(trace, sizes=True)).sizes
+        kept = runs.run(policy, trace, buffer, blank_notes(trace, sizes=True)).sizes
         for slot, row in zip(found.slots, kept, strict=True):
             own[slot:] = np.maximum(row - np.arange(len(own) - slot)[:, None], 0)
     q, o = sizes
@@ -151,6 +153,6 @@ def test_the_comparison_with_rho_is_exact_and_a_profit_is_an_error(monkeypatch):
     with pytest.raises(lb.CheckError):
         ceiling.check_ceiling(1581976706869326425, 10**18)
     lb.prices(lb.phi(4, 6))
-    monkeypatch.setattr(price_kernels, "RHO", 0.5)
+    monkeypatch.setattr(pricing, "RHO", 0.5)
     with pytest.raises(lb.CheckError, match="positive profit"):
         lb.prices(lb.phi(4, 6))

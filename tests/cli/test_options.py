@@ -92,3 +92,23 @@ def test_save_writes_what_the_command_writes(cli):
     assert all(path.read_text() == Path("results", path.name).read_text() for path in files)
     with pytest.raises(lb.InputError, match="cannot be saved"):
         lb.save(7)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve",
+        "certify",
+        "simulate",
+        "adversary",
+        "trace",
+        "draw run",
+        "draw lp",
+        "draw schedule",
+        "draw prices",
+    ],
+)
+def test_every_command_takes_ports(cli, command):
+    line = [*command.split(), "--k", 4, "--buffer", 6, "--json", "--ports"]
+    assert cli(*line, 3).refuses("slot 1", "4 queues", "3 ports")
+    assert cli(*line, 5).json.get("ports", 5) == 5

@@ -11,8 +11,9 @@ from lqdbounds.core.errors import InputError
 from lqdbounds.model import row_order
 from lqdbounds.model.schedule import phi
 from lqdbounds.model.trace import Trace
-from lqdbounds.simulation.schedules import simulate_schedule
-from lqdbounds.simulation.traces import lqd_total, opt_total
+from lqdbounds.simulation.schedule.runs import simulate_schedule
+from lqdbounds.simulation.trace.lqd_total import lqd_total
+from lqdbounds.simulation.trace.opt_total import opt_total
 
 
 def simulate_trace(trace, buffer, ties):

@@ -153,6 +153,17 @@ def test_memory_that_shows_late_in_the_run_is_seen(write, monkeypatch):
 
 
 def test_a_replay_that_contradicts_the_exact_ratio_leads_to_the_search(cli, write):
-    write(HIDING_PLACES["cache"].replace("<= 9", "> 80"))
+    # The probes and the checker ask fewer questions than a replay does.
+    write(
+        """
+@functools.cache
+def slots():
+    return []
+class P(Base):
+    def keep(self, view):
+        slots().append(1)
+        return view.held if len(slots()) > 400 else lqd(view)
+"""
+    )
     result = worst_case(cli, "--seconds", 0.2, "--workers", 1, "--json")
     assert result.json["method"] == "search" and "cycle is repeated" in result.json["why_searched"]

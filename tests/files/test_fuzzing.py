@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from instances import ROOT, config
-from test_traffic import FORMS, SAMPLES, packets_of, rows_of
+from traffic_forms import FORMS, SAMPLES, packets_of, rows_of
 
 from lqdbounds import InputError, certify, load_config, load_trace, phi, simulate, verify
 from lqdbounds.core import limits

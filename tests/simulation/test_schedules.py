@@ -5,9 +5,9 @@ from instances import config, named, random_schedule
 
 from lqdbounds import LQD, InputError, Schedule, Trace, phi, simulate, solve
 from lqdbounds.core.choices import Ties
-from lqdbounds.simulation import schedules
-from lqdbounds.simulation.dying_queues import dying_queues
-from lqdbounds.simulation.switch import decisions
+from lqdbounds.simulation.policy.switch import decisions
+from lqdbounds.simulation.schedule import runs as schedules
+from lqdbounds.simulation.schedule.dying_queues import dying_queues
 
 
 @pytest.mark.parametrize(

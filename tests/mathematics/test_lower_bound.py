@@ -1,4 +1,4 @@
-"""docs/lower-bound.md, step by step in exact arithmetic, and what is built on it."""
+"""docs/mathematics/lower-bound.md, step by step in exact arithmetic, and what is built on it."""
 
 import json
 import random
@@ -59,7 +59,7 @@ def test_each_count_and_inequality_of_the_proof(q, n, p, policy):
 def test_powers_are_rounded_outwards(seed):
     rng = random.Random(seed)
     q, n, p = 1 + Fraction(rng.randint(1, 9), rng.randint(30, 999)), *rng.sample(range(1, 300), 2)
-    assert checker.power(q, n, 1) <= q**n <= checker.power(q, n, -1)
+    assert checker.power(q, n, round_up=False) <= q**n <= checker.power(q, n, round_up=True)
     opt, sends = checker.harmonic_totals({"q": str(q), "n": n, "p": p})
     assert 0 <= bound(q, n, p) - opt / sends < 1e-50
 

@@ -16,16 +16,17 @@ from nbclient import NotebookClient
 
 import lqdbounds
 from lqdbounds.cli import DRAWINGS, TASKS
+from lqdbounds.core import published
 
 PAGES = [
     ROOT / "README.md",
     ROOT / "CONTRIBUTING.md",
-    *sorted(ROOT.glob("docs/*.md")),
+    *sorted(ROOT.glob("docs/**/*.md")),
     ROOT / "formal/README.md",
 ]
 COMMANDS = [each.__name__.replace("_", "-") for some in TASKS.values() for each in some]
 COMMANDS += [f"draw {each.__name__}" for each in DRAWINGS]
-pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
 
 
 def blocks(page, language):
@@ -83,8 +84,8 @@ def anchors(page):
 
 def test_the_links_of_the_source():
     source = "".join(path.read_text() for path in ROOT.glob("lqdbounds/**/*.py"))
-    links = set(re.findall(r"(docs/[\w-]+\.md)#([\w-]+)", source))
-    assert links and [link for link in links if link[1] not in anchors(ROOT / link[0])] == []
+    links = set(re.findall(r"(docs/[\w/-]+\.md)#?([\w-]*)", source))
+    assert links and [link for link in links if link[1] not in {"", *anchors(ROOT / link[0])}] == []
 
 
 def test_help_groups_the_commands_and_cuts_off_no_summary(cli):
@@ -98,7 +99,7 @@ def test_help_groups_the_commands_and_cuts_off_no_summary(cli):
 
 
 def test_the_notebook_runs(tmp_path):
-    notebook = nbformat.read(ROOT / "docs/example.ipynb", 4)
+    notebook = nbformat.read(ROOT / "docs/using/example.ipynb", 4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     shown = [
         kind
@@ -123,12 +124,22 @@ def test_the_readme_states_the_certified_claims():
         theorems.lower,
         theorems.upper,
     }
-    for figure in re.findall(r"\d+\.\d+", "".join(re.findall(r"\n\| `.*", PAGES[0].read_text()))):
-        assert figure in (ROOT / "results/k300.md").read_text()
+
+
+def test_the_readme_shows_what_the_main_job_prints(cli):
+    (shown,) = blocks(PAGES[0], "text")
+    assert cli("solve", ROOT / "configs/k300.yaml").out.startswith(shown)
+
+
+def test_the_published_figures_are_those_of_the_code():
+    page = (ROOT / "docs/mathematics/published.md").read_text()
+    listed = set(re.findall(r"^\| (?:lower|upper|exact) \| (.*) \| (.*) \| (.*) \|", page, re.M))
+    assert listed == {x for x in vars(published).values() if isinstance(x, published.Published)}
+    assert all(x.figure in PAGES[0].read_text() for x in (published.LQD_LOWER, published.LQD_UPPER))
 
 
 def test_every_public_name_is_documented():
-    page = (ROOT / "docs/python.md").read_text()
+    page = (ROOT / "docs/using/python.md").read_text()
     assert [name for name in lqdbounds.__all__ if not re.search(rf"`{name}\b", page)] == []
     assert all(getattr(lqdbounds, name).__doc__ for name in lqdbounds.__all__)
     for function in filter(inspect.isfunction, map(lqdbounds.__getattr__, lqdbounds.__all__)):

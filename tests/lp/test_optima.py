@@ -1,5 +1,8 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import highspy
 import numpy as np
+import pulp
 import pytest
 import reference
 from instances import named, random_schedule
@@ -191,3 +194,24 @@ def test_queues_that_last_hundreds_of_periods(buffer):
     bounds = solve(phi(300, buffer))
     assert bounds.gap <= 1e-8
     assert optima(bounds) == pytest.approx([300 * (2 * buffer) ** 0.5] * 3, rel=0.02)
+
+
+def test_highs_solves_in_several_threads():
+    schedules = [phi(k, 3000) for k in range(100, 104)]
+    with ThreadPoolExecutor(4) as threads:
+        found = list(threads.map(lambda s: solve(s, solver="highs").online, schedules))
+    assert found == pytest.approx([solve(s).online for s in schedules])
+
+
+def test_the_calls_that_pulp_4_has_changed(monkeypatch):
+    """PuLP 4 needs a newer Python, so its side of each call is mocked."""
+    write, make = pulp.LpProblem.writeMPS, pulp.LpAffineExpression
+    monkeypatch.setenv("LQDBOUNDS_CBC", solvers.cbc_path())
+    monkeypatch.setattr(make, "from_dict", make, raising=False)
+    monkeypatch.setattr(
+        pulp.LpProblem, "writeMPS", lambda *given: ([], [], "", [x.name for x in write(*given)])
+    )
+    assert solve(phi(4, 6)).lqd == pytest.approx(13.65625)
+    monkeypatch.delenv("LQDBOUNDS_CBC")
+    monkeypatch.delattr(pulp, "PULP_CBC_CMD")
+    assert "cbc" in solvers.cbc_path()

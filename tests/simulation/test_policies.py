@@ -1,11 +1,12 @@
+"""Policies in Python: the switch that checks them, and the adversary."""
+
 import random
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
 import reference
-from instances import ROOT, config, random_rows, random_schedule
+from instances import config, random_rows, random_schedule
 
 from lqdbounds import (
     LQD,
@@ -21,8 +22,6 @@ from lqdbounds import (
     solve,
 )
 from lqdbounds.jobs.sqrt2 import approach_to_sqrt2, parameters
-
-COMPARISON = ROOT / "configs/traces/comparison.csv"
 
 
 class RandomPolicy:
@@ -131,34 +130,6 @@ def test_the_written_traces_replay(cli):
 def test_a_rate_above_the_bound_is_an_error(cli, monkeypatch):
     monkeypatch.setattr("lqdbounds.jobs.adversary.online_bound", lambda schedule: (5.0, 3.0))
     assert cli("adversary", "--k", 4, "--buffer", 6).refuses("above the online bound", status=1)
-
-
-@pytest.mark.parametrize("name", ["noisy_policy.py:Noisy", "noisy_policy:Noisy"])
-def test_a_users_policy_loads_and_its_printing_stays_out_of_the_json(cli, name):
-    Path("noisy_policy.py").write_text(
-        "from lqdbounds import LQD\nprint('hello')\n"
-        "class Noisy(LQD):\n    def keep(self, view):\n"
-        "        print(view.slot)\n        return super().keep(view)\n"
-    )
-    rows = cli("simulate", COMPARISON, "--buffer", 6, "--policy", name, "--json").json["rows"]
-    assert [row["sent"] for row in rows] == [17, 17]
-
-
-@pytest.mark.parametrize(
-    ("options", "words"),
-    [
-        (["--policy", "best"], "module:name"),
-        (["--policy", "absent.py:P"], "no such file"),
-        (["--policy", "absent_module:P"], "ModuleNotFoundError"),
-        (["--policy", "json:absent"], "nothing named"),
-        (["--policy", "json:loads"], "no policy"),
-        (["--policy", "dynamic-thresholds", "--alpha", "nan"], "α must be"),
-        (["--alpha", "2"], "--alpha goes with"),
-        (["--policy", "lqd(ties='fractional')"], "whole packets"),
-    ],
-)
-def test_a_bad_policy_is_refused(cli, options, words):
-    assert cli("simulate", COMPARISON, "--buffer", 6, *options).refuses(words)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -5,11 +5,14 @@ import pytest
 import reference
 from instances import random_rows
 
+import lqdbounds as lb
 from lqdbounds import LQD, Trace, View, policy_total
 from lqdbounds.core.choices import Ties
-from lqdbounds.model.shipped import SHIPPED
-from lqdbounds.simulation import queues
-from lqdbounds.simulation.traces import lqd_total, opt_total
+from lqdbounds.model.policies.shipped import SHIPPED, shipped_class
+from lqdbounds.simulation.trace import runs, side_by_side
+from lqdbounds.simulation.trace.lqd_total import lqd_total
+from lqdbounds.simulation.trace.notes import blank_notes
+from lqdbounds.simulation.trace.opt_total import opt_total
 
 
 class Interpreted:
@@ -28,8 +31,8 @@ def test_a_shipped_policy_equals_the_plain_one(name, order):
         sent, used = reference.packet_by_packet(name, listed, 9, buffer)
         edges = np.arange(0, trace.slot.max(initial=-1) + 1, 3)
         peaks = [max(used[t : min(t + 3, trace.slot[-1] + 1)]) for t in edges]
-        for policy in (SHIPPED[name](), Interpreted(SHIPPED[name]())):
-            notes = queues.run(policy, trace, buffer, queues.blank_notes(trace, edges))
+        for policy in (shipped_class(name)(), Interpreted(shipped_class(name)())):
+            notes = runs.run(policy, trace, buffer, blank_notes(trace, edges))
             assert (notes.sent.tolist(), notes.peaks.tolist()) == (sent, peaks), seed
 
 
@@ -38,7 +41,7 @@ def test_opt_equals_the_plain_one_in_every_slot():
         rows, buffer = random_rows(seed, rows=20)
         trace = Trace.from_rows(rows)
         fast, plain = (
-            queues.run(policy, trace, buffer, queues.blank_notes(trace, sizes=True))
+            runs.run(policy, trace, buffer, blank_notes(trace, sizes=True))
             for policy in (None, reference.LateQD(trace))
         )
         assert (fast.sizes.tolist(), fast.sent.tolist()) == (
@@ -55,7 +58,7 @@ def test_both_simulators_of_traces_agree(scale):
             Trace.from_rows([(t * scale, q, n * scale) for t, q, n in rows]),
             buffer * scale,
         )
-        assert queues.run(None, trace, buffer).sent.sum() == opt_total(trace, buffer)
+        assert runs.run(None, trace, buffer).sent.sum() == opt_total(trace, buffer)
         for ties in (Ties.OLDEST, Ties.NEWEST):
             assert policy_total(LQD(ties), trace, buffer) == lqd_total(trace, buffer, ties)
 
@@ -84,3 +87,22 @@ def test_a_view_has_five_fields_and_knows_the_ports():
 def test_lqd_cuts_offers_that_add_up_past_int64():
     many = np.full(10**6, 10**14)
     assert set(LQD().keep(View(1, 10**14, np.arange(10**6), 0 * many, many))) == {10**8}
+
+
+@pytest.mark.filterwarnings("ignore:a buffer of")
+@pytest.mark.parametrize("seed", range(20))
+def test_the_figures_by_queue_equal_the_plain_ones(seed, monkeypatch):
+    rows, buffer = random_rows(seed)
+    ports = max(queue for _, queue, _ in rows)
+    rows = [(0, 1, 1), *rows, *((0, queue + 1, 0) for queue in range(ports))]
+    trace = lb.Trace.from_rows(rows, "file")
+    result = lb.compare(trace, list(SHIPPED), buffer=buffer)
+    for name, outcome in zip(SHIPPED, result.outcomes, strict=True):
+        sent, used = reference.packet_by_packet(
+            name, [(t, q - 1, n) for t, q, n in rows], ports, buffer
+        )
+        assert result.details.sent[outcome.label].tolist() == sent
+        assert result.details.peaks[outcome.label].tolist() == used[: trace.slot[-1] + 1]
+        assert outcome.dropped == sum(n for _, _, n in rows) - sum(sent)
+    monkeypatch.setattr(side_by_side, "goes_by_queue", lambda *_: False)
+    assert lb.simulate(trace, buffer=buffer) == result.totals

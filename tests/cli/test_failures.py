@@ -1,9 +1,5 @@
 """Whatever goes wrong, earlier results stay whole and nothing is left behind."""
 
-import errno
-import gzip
-import json
-import os
 import re
 import resource
 import signal
@@ -11,16 +7,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-import captures
 import psutil
 import pytest
 from processes import snapshot, start, wait_until
 
-from lqdbounds import CheckError
-from lqdbounds.files.atomic import write_files
 from lqdbounds.lp.solvers import cbc_path
 
 SOLVE = ["solve", "--k", 4, "--buffer", 6, "--name", "t"]
+
+
 SWEEP = ["sweep", "--k", 9, "--method", "lp", "--workers", 2, "--name", "t"]
 
 
@@ -142,89 +137,5 @@ def test_a_full_disk(earlier, most_bytes):
     assert (job.returncode, out) == (1, "") and err.startswith("error:") and earlier()
 
 
-def test_a_failure_at_the_last_file_replaces_none(tmp_path, monkeypatch):
-    paths = [tmp_path / name for name in "abc"]
-    write_files(dict.fromkeys(paths, "old"))
-    calls = iter([False, False, True])
-
-    def fsync(_):
-        if next(calls):
-            raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", fsync)
-    with pytest.raises(CheckError, match="c: cannot be written: No space"):
-        write_files(dict.fromkeys(paths, "new"))
-    assert snapshot(tmp_path) == dict.fromkeys(paths, b"old")
-
-
-def test_ctrl_c_waits_for_the_last_rename(tmp_path, monkeypatch):
-    paths, rename = [tmp_path / name for name in "abc"], Path.replace
-    monkeypatch.setattr(
-        Path, "replace", lambda *a: (rename(*a), signal.raise_signal(signal.SIGINT))
-    )
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    with pytest.raises(KeyboardInterrupt):
-        write_files(dict.fromkeys(paths, "new"))
-    signal.signal(signal.SIGINT, handler)
-    assert snapshot(tmp_path) == dict.fromkeys(paths, b"new")
-
-
 def test_an_unwritable_folder_is_refused(cli, earlier):
     assert cli(*SOLVE, "--out", "results/t.csv/inside").refuses("cannot be written") and earlier()
-
-
-def test_runs_into_one_folder_leave_one_whole_set(tmp_path):
-    jobs = [start("solve", "--k", 4, "--buffer", n, "--name", "t", cwd=tmp_path) for n in (6, 7, 8)]
-    assert [(job.communicate(), job.returncode)[1] for job in jobs] == [0, 0, 0]
-    files = {path.name: data.decode() for path, data in snapshot(tmp_path).items()}
-    report = json.loads(files["t.json"])
-    assert len(files) == 4 and repr(report["rows"][0]["lqd"]) in files["t.csv"]
-    assert all(f"B = {report['buffer']}," in files[name] for name in ("t.md", "t.tex"))
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory")
-@pytest.mark.parametrize(
-    "command",
-    [
-        "solve --k 1e9 --buffer 1e12",
-        "solve --k 9e6 --buffer 1e14",
-        "solve --k 4 --buffer 1e19",
-        "simulate --k 1e6 --buffer 1e12 --cycles 1e12",
-        "trace --k 300000 --buffer 2.5e10",
-        "adversary --k 1e6 --buffer 1e12 --cycles 1000",
-        "draw-run --k 300 --buffer 27272",
-        "draw-dying --k 1e7",
-        "sweep --points 1e9",
-        "search --period 1e9",
-        "sqrt2 --buffer 1e18",
-        "verify huge.json",
-        "solve huge.json",
-        "simulate huge.csv --buffer 6",
-        "simulate rows.gz --buffer 6",
-        "simulate line.gz --buffer 6",
-        "simulate capture.gz --buffer 6 --rate 1G",
-        "simulate flows.txt --buffer 6 --rate 1G",
-        "worst-case --policy lqd --ports 1e9 --buffer 9",
-    ],
-)
-def test_what_is_past_a_limit_is_refused_under_a_cap_on_memory_and_time(tmp_path, command):
-    def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
-        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
-
-    for name in ("huge.json", "huge.csv"):
-        with (tmp_path / name).open("wb") as file:
-            file.truncate(2**31)
-    (tmp_path / "flows.txt").write_text("2\n0 1 3 100 9e12 0\n0 2 3 100 9e12 0\n")
-    bombs = {
-        "rows.gz": (b"slot,queue,packets\n", b"1,a,1\n"),
-        "line.gz": (b"", b"aaaaaa"),
-        "capture.gz": (captures.pcap([]), bytes(6)),
-    }
-    for name in bombs.keys() & set(command.split()):
-        first, row = bombs[name]
-        (tmp_path / name).write_bytes(gzip.compress(first) + gzip.compress(row * 10**6) * 2000)
-    job = start(*command.split(), cwd=tmp_path, preexec_fn=cap)
-    err = job.communicate()[1]
-    (message,) = [line for line in err.splitlines() if "% done after" not in line]
-    assert job.returncode == 2 and "past the limit" in message

@@ -8,8 +8,8 @@ from processes import snapshot, start, wait_until
 
 from lqdbounds import Schedule, load_certificate, load_config, phi, simulate, solve
 from lqdbounds.core.choices import Objective
-from lqdbounds.searching.estimate import coarse_events, estimate
-from lqdbounds.searching.shape import Shape
+from lqdbounds.searching.schedules.estimate import coarse_events, estimate
+from lqdbounds.searching.schedules.shape import Shape
 
 SEARCH = [
     "search",
