@@ -5,6 +5,7 @@ RUN := $(BIN)/lqdbounds
 FIGURES := --out results/figures
 RECORDS := finite-lqd finite-online simple-lqd simple-online
 PORTS := 2 3 4 8 16 32 64 128 256 1024
+FIELD := --policy follow-lqd --policy abm --policy occamy --policy "dynamic-thresholds(reserved=1)"
 OTHERS := $(patsubst %,--policy %,complete-sharing complete-partitioning dynamic-thresholds harmonic)
 CAPTURE := configs/traces/incast.pcap --rate 1Gbps --out results/traffic
 
@@ -51,7 +52,7 @@ figures: $(BIN)/.installed
 
 # The shipped policies: their worst cases, and a made-up capture.
 policies: $(BIN)/.installed
-	$(RUN) worst-case --policy lqd $(OTHERS) --evaluations 3000 \
+	$(RUN) worst-case --policy lqd $(OTHERS) $(FIELD) --evaluations 3000 \
 		--ports 2 --buffer 8 --ports 3 --buffer 9 --ports 4 --buffer 8 \
 		--ports 8 --buffer 400 --ports 16 --buffer 1024
 	$(RUN) worst-case --policy lqd --ports 2 --buffer 8 --out results/worst --name lqd-2-8

@@ -47,13 +47,18 @@ from .model.harmonic import harmonic_schedule as harmonic_schedule
 from .model.policies.interface import NamedPolicy as NamedPolicy
 from .model.policies.interface import Policy as Policy
 from .model.policies.interface import View as View
+from .model.policies.rule import Rule as Rule
+from .model.policies.rule import Switch as Switch
+from .model.policies.shipped.abm import ABM as ABM
 from .model.policies.shipped.complete_partitioning import (
     CompletePartitioning as CompletePartitioning,
 )
 from .model.policies.shipped.complete_sharing import CompleteSharing as CompleteSharing
 from .model.policies.shipped.dynamic_thresholds import DynamicThresholds as DynamicThresholds
+from .model.policies.shipped.follow_lqd import FollowLQD as FollowLQD
 from .model.policies.shipped.harmonic import Harmonic as Harmonic
 from .model.policies.shipped.lqd import LQD as LQD
+from .model.policies.shipped.occamy import Occamy as Occamy
 from .model.schedule import Phase as Phase
 from .model.schedule import Schedule as Schedule
 from .model.schedule import phi as phi
@@ -72,6 +77,7 @@ from .simulation.policy.adversary import Duel as Duel
 from .simulation.schedule.dying_queues import DyingQueues as DyingQueues
 from .simulation.schedule.dying_queues import dying_queues as dying_queues
 from .simulation.totals import Totals as Totals
+from .simulation.trace.lqd_drops import lqd_drops as lqd_drops
 from .simulation.trace.runs import policy_total as policy_total
 from .simulation.trace.slot_by_slot import SlotBySlot as SlotBySlot
 

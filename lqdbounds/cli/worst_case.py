@@ -1,5 +1,7 @@
 """`lqdbounds worst-case`."""
 
+from itertools import cycle, islice
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -22,6 +24,9 @@ def worst_case(
         int | None, whole("Stop a search after this many inputs; such a run is repeatable.")
     ] = None,
     seed: Annotated[int | None, whole("The random seed of a search. [default: 0]")] = None,
+    start: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A trace for a search to start from.")
+    ] = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     name: options.Name = None,
@@ -44,9 +49,9 @@ def worst_case(
     count = max(len(ports), len(buffer))
     if {len(ports), len(buffer)} - {1, count}:
         raise InputError("give --ports and --buffer equally often, or one of them once")
-    switches = list(zip(ports * count, buffer * count, strict=False))[:count]
+    switches = list(islice(zip(cycle(ports), cycle(buffer)), count))
     search: dict[str, Any] = {"seconds": seconds, "evaluations": evaluations, "seed": seed}
-    search |= {"workers": workers, "scheduler": scheduler}
+    search |= {"start": start, "workers": workers, "scheduler": scheduler}
     if len(policies) * count > 1:
         name = checked_name(name, "worst-cases")
         outputs.check(table_paths(out, name))

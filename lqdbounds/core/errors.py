@@ -35,10 +35,10 @@ def excerpt(value: object) -> str:
 
 
 def describe_failure(error: BaseException) -> str:
-    """An exception of a user's code in one line, with the first place in that code."""
+    """An exception of a user's code in one line, with the innermost place in that code."""
     package = str(Path(__file__).parents[1])
     frames = traceback.extract_tb(error.__traceback__)
-    own = (f for f in frames if not f.filename.startswith((package, "<", sys.base_prefix)))
-    frame = next(own, None)
+    libraries = (package, "<", sys.base_prefix, sys.prefix + "/lib")
+    frame = next((f for f in reversed(frames) if not f.filename.startswith(libraries)), None)
     place = f" ({Path(frame.filename).name}, line {frame.lineno})" if frame else ""
     return f"{type(error).__name__}: {error}{place}"

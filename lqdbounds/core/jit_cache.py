@@ -79,6 +79,8 @@ def fingerprint(function: FunctionType) -> int:
 def _described(value: Any) -> object:
     if is_jitted(value):
         return fingerprint(value.py_func)
+    if isinstance(value, FunctionType) and value.__module__.startswith("lqdbounds."):
+        return fingerprint(value)  # numba compiles it into its callers
     if isinstance(value, np.ndarray):
         return value.tolist()
     if isinstance(value, type) and issubclass(value, Enum):

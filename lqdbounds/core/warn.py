@@ -6,10 +6,15 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
+_issued: ContextVar[set[str] | None] = ContextVar("issued", default=None)
 
 
 def warn(message: object) -> None:
     """Issue a UserWarning, unless this thread is gathering them."""
+    if (issued := _issued.get()) is not None:
+        if str(message) in issued:
+            return
+        issued.add(str(message))
     if (messages := _gathered.get()) is None:
         warnings.warn(str(message), stacklevel=3)
     else:
@@ -32,3 +37,13 @@ def gathering() -> Iterator[list[str]]:
         yield messages
     finally:
         _gathered.reset(token)
+
+
+@contextmanager
+def each_once() -> Iterator[None]:
+    """For a job of many runs, which would each give the same warning."""
+    token = _issued.set(set())
+    try:
+        yield
+    finally:
+        _issued.reset(token)

@@ -14,7 +14,7 @@ from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import InputError, describe_failure, excerpt, located
 from lqdbounds.core.signals import Stopped
 from lqdbounds.model.policies.copies import Original
-from lqdbounds.model.policies.interface import NamedPolicy, Policy, title_of
+from lqdbounds.model.policies.interface import NamedPolicy, title_of, why_no_policy
 from lqdbounds.model.policies.shipped import SHIPPED, shipped_class
 from lqdbounds.model.policies.shipped.dynamic_thresholds import DynamicThresholds
 from lqdbounds.model.policies.shipped.lqd import LQD
@@ -62,10 +62,8 @@ def load_policy(text: str, ties: Ties | None = None, alpha: str | None = None) -
             if isinstance(error, Stopped):
                 raise
             raise InputError(f"cannot be loaded: {describe_failure(error)}") from None
-        if not isinstance(policy, Policy):
-            raise InputError(
-                f"{excerpt(attribute)} is no policy: it needs `push_out` and a method `keep(view)`"
-            )
+        if lack := why_no_policy(policy):
+            raise InputError(f"{excerpt(attribute)} is no policy: {lack}")
     if not source:
         return NamedPolicy(name, policy, parameters)
     return NamedPolicy(name, policy, parameters, Original(policy), title_of(policy))

@@ -11,7 +11,7 @@ from lqdbounds.jobs.bounds import one_bound
 from lqdbounds.jobs.crosscheck import check_at_most
 from lqdbounds.jobs.inputs import Policies, as_schedule, named_policies, named_policy
 from lqdbounds.lp.conventions import check_applies
-from lqdbounds.model.policies.interface import NamedPolicy, Policy
+from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import check_exportable, rows_per_cycle
 from lqdbounds.simulation.policy.adversary import Duel, checked_cycles, duel
@@ -32,7 +32,7 @@ class Tournament:
 
 def adversary(
     schedule: Schedule | Config,
-    policy: Policy | str,
+    policy: AnyPolicy | str,
     cycles: int | None = None,
     *,
     progress: Progress = silent,

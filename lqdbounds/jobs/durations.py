@@ -7,6 +7,7 @@ from lqdbounds.core.choices import Order, Solver
 from lqdbounds.lp.optimise import SOLVER_ROWS
 from lqdbounds.model.policies.built_in import is_built_in
 from lqdbounds.model.policies.interface import NamedPolicy
+from lqdbounds.model.policies.rule import Rule
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Trace
 from lqdbounds.simulation.trace.runs import visits
@@ -35,13 +36,17 @@ def run(schedule: Schedule, cycles: int) -> float:
 
 def trace_run(trace: Trace, buffer: int, policies: Sequence[NamedPolicy]) -> float:
     """For OPT, LQD and the policies."""
-    slow = sum(not is_built_in(each.policy) for each in policies)
     visited = visits(trace, buffer)
     seconds = 0.0
-    if slow:
-        calls = trace.packets.sum() if trace.order is Order.FILE else len(trace.slot_starts())
-        seconds = slow * (POLICY_SLOT * int(calls) + POLICY_ROW * visited)
-    runs = len(policies) - slow
+    runs = 0  # of the loop for built-in policies
+    for each in policies:
+        if is_built_in(each.policy):
+            runs += 1
+        elif isinstance(each.policy, Rule):  # at least; its floods may be skipped
+            seconds += VISIT * visited
+        else:
+            calls = trace.packets.sum() if trace.order is Order.FILE else len(trace.slot_starts())
+            seconds += POLICY_SLOT * int(calls) + POLICY_ROW * visited
     if goes_by_queue(trace, buffer):  # OPT and LQD
         runs += 2
     return seconds + (len(policies) + 2) * TRACE_ROW * len(trace) + runs * VISIT * visited

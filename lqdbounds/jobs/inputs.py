@@ -7,11 +7,11 @@ from lqdbounds.core.choices import Objective, Ties
 from lqdbounds.core.errors import InputError, excerpt
 from lqdbounds.files.config import Config
 from lqdbounds.files.policy_code import load_policy
-from lqdbounds.model.policies.interface import NamedPolicy, Policy, title_of
+from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy, title_of, why_no_policy
 from lqdbounds.model.policies.shipped import SHIPPED
 from lqdbounds.model.schedule import Schedule
 
-Policies = Mapping[str, Policy] | Iterable[Policy | NamedPolicy | str]
+Policies = Mapping[str, AnyPolicy] | Iterable[AnyPolicy | NamedPolicy | str]
 """Policies by name, or a list of policies and of names as `--policy` takes them."""
 
 
@@ -28,13 +28,13 @@ def cycles_of(instance: object, cycles: int | None) -> int | None:
     return instance.cycles if cycles is None and isinstance(instance, Config) else cycles
 
 
-def named_policy(policy: Policy | NamedPolicy | str, ties: Ties = Ties.OLDEST) -> NamedPolicy:
+def named_policy(policy: AnyPolicy | NamedPolicy | str, ties: Ties = Ties.OLDEST) -> NamedPolicy:
     if isinstance(policy, str):
         return load_policy(policy, ties)
     if isinstance(policy, NamedPolicy):
         return policy
-    if isinstance(policy, type) or not isinstance(policy, Policy):
-        raise InputError(f"{excerpt(policy)} is no policy: it needs `push_out` and `keep(view)`")
+    if lack := why_no_policy(policy):
+        raise InputError(f"{excerpt(policy)} is no policy: {lack}")
     has_repr = type(policy).__repr__ is not object.__repr__
     return NamedPolicy(
         repr(policy) if has_repr else type(policy).__name__, policy, title=title_of(policy)

@@ -9,7 +9,7 @@ from lqdbounds.core.choices import Order, Ties
 from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.progress import Progress, announce, part, silent
 from lqdbounds.core.rounding import run_ratio
-from lqdbounds.core.warn import warn
+from lqdbounds.core.warn import each_once, warn
 from lqdbounds.files.config import Config
 from lqdbounds.jobs import durations
 from lqdbounds.jobs.inputs import Policies, as_schedule, cycles_of, named_policies
@@ -167,16 +167,16 @@ def loss_curve(
     announce(sum(durations.trace_run(trace, size, named) for size in sizes))
     fresh = [each.with_clean_starts() for each in named]
     comparisons = []
-    for done, size in enumerate(sizes):
-        step = part(progress, done, len(sizes), f"B = {size}")
-        comparisons.append(_on_trace(trace, size, fresh, Ties(ties), step))
+    with each_once():
+        for done, size in enumerate(sizes):
+            step = part(progress, done, len(sizes), f"B = {size}")
+            comparisons.append(_on_trace(trace, size, fresh, Ties(ties), step))
     _warn_if_never_full(comparisons[0])
     return LossCurve(comparisons)
 
 
 def _packets(trace: Trace, buffer: int | str) -> int:
-    size = trace.reading.packet_size if trace.reading else units.PACKET_BYTES
-    return units.buffer_packets(buffer, size)
+    return units.buffer_packets(buffer, trace.packet_size)
 
 
 def _on_trace(

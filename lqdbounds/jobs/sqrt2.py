@@ -12,7 +12,7 @@ from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.rounding import cut, run_ratio, safe_ratio
 from lqdbounds.jobs.bounds import one_bound
 from lqdbounds.jobs.inputs import named_policy
-from lqdbounds.model.policies.interface import NamedPolicy, Policy
+from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.simulation.policy.adversary import play
 from lqdbounds.simulation.schedule.runs import Run, run
@@ -48,7 +48,7 @@ class Approach:
 
 def approach_to_sqrt2(
     buffers: Iterable[int] = DEFAULT_BUFFERS,
-    policy: Callable[[], Policy | NamedPolicy] | str = "lqd",
+    policy: Callable[[], AnyPolicy | NamedPolicy] | str = "lqd",
     *,
     progress: Progress = silent,
 ) -> Approach:
@@ -86,7 +86,7 @@ def parameters(buffer: int) -> tuple[int, int, int]:
     return a, h, p
 
 
-def measure(buffer: int, started: Callable[[], AbstractContextManager[Policy]]) -> Sqrt2:
+def measure(buffer: int, started: Callable[[], AbstractContextManager[AnyPolicy]]) -> Sqrt2:
     """Compare OPT's optimum with LQD, with a policy against the adversary, and with any policy."""
     a, h, p = parameters(buffer)
     schedule = Schedule(buffer, [(1, 1, 1)], base=a)

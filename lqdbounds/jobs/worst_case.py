@@ -7,53 +7,36 @@ from itertools import product
 from math import inf
 from os import PathLike
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from lqdbounds.core import limits
 from lqdbounds.core.ceiling import RHO_TEXT
-from lqdbounds.core.errors import CheckError, InputError
+from lqdbounds.core.errors import InputError
 from lqdbounds.core.progress import Progress, log, part, silent
 from lqdbounds.core.rounding import cut, run_ratio
-from lqdbounds.core.warn import unused, warn
-from lqdbounds.jobs.exact_ratio import exact_ratio, trace_of
+from lqdbounds.core.warn import each_once, unused
+from lqdbounds.jobs.exact_ratio import exact_ratio, replayed
+from lqdbounds.jobs.input_search import Laps, Options, searched
 from lqdbounds.jobs.inputs import Policies, named_policies, named_policy
-from lqdbounds.model.policies.copies import Original, code_checksum
-from lqdbounds.model.policies.interface import NamedPolicy, Policy
+from lqdbounds.jobs.repeating import Standing, lasting_ratio, standing_of
+from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.trace import Trace
-from lqdbounds.proof.ratio import checker
 from lqdbounds.proof.ratio.checker import RatioProof
-from lqdbounds.searching import loop
-from lqdbounds.searching.budget import Budget
-from lqdbounds.searching.inputs.patterns import Pattern
-from lqdbounds.searching.inputs.search import InputSearch
-from lqdbounds.searching.islands import Archipelago
-from lqdbounds.searching.pool import InProcess, open_pool
-from lqdbounds.simulation.policy.probe import Probe, SizesOnly, Snapshot, Unsuited
+from lqdbounds.searching.inputs.judge import Judge
+from lqdbounds.simulation.policy.probe import Unsuited
 from lqdbounds.simulation.totals import is_lqd
-from lqdbounds.simulation.trace import runs as queues
 from lqdbounds.simulation.trace.slot_by_slot import SlotBySlot, sample_run
 
-DEFAULT_SECONDS = 60
-CLOSE = 0.004
-LONGEST_TRACE = 10**6
-"""A cycle is repeated until its trace comes this close to the ratio, or has so many packets."""
 SHOWN_SLOTS = 24
 """A picture shows two laps of an input, or as many as fit in so many slots."""
-PROBED = 3000
-"""Packets, at the start of a searched input, on which a policy is probed."""
-NO_MEMORY = "it has no memory"
-"""No probe can establish this of a policy in Python."""
 
 
 @dataclass(frozen=True)
 class WorstCase:
     """The worst input found for a policy. On `trace`, OPT sends `opt` and the policy `sent`.
 
-    With a `proof`, `ratio` is the competitive ratio, cut to 8 decimals. Otherwise it is that of the
-    trace, and `why_searched` says why. It bounds the competitive ratio from below if the trace is
-    `repeatable`; if not, `doubt` says why.
+    With a `proof`, `ratio` is the competitive ratio, rounded down to 8 decimals. Otherwise it is
+    that of the trace, and `why_searched` says why. It bounds the competitive ratio from below if
+    the trace is `repeatable`; if not, `doubt` says why.
     """
 
     policy: NamedPolicy
@@ -82,7 +65,7 @@ class WorstCase:
 
     @property
     def repeatable(self) -> bool:
-        """Whether the input can be repeated for ever with its ratio, as far as the probes show."""
+        """Whether the input can be repeated for ever with its ratio, given what it `assumes`."""
         return not self.doubt
 
 
@@ -94,13 +77,14 @@ class WorstCases:
 
 
 def worst_case(
-    policy: Policy | NamedPolicy | str,
+    policy: AnyPolicy | NamedPolicy | str,
     ports: int,
     buffer: int,
     *,
     seconds: float | None = None,
     evaluations: int | None = None,
     seed: int | None = None,
+    start: Trace | str | PathLike[str] | None = None,
     checkpoint: str | PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -108,24 +92,22 @@ def worst_case(
 ) -> WorstCase:
     """How badly a policy can do on a switch, if packets come one by one in any order and number.
 
-    On a small switch, a policy that decides from the queue sizes alone gets its exact competitive
-    ratio. Any other case gets a search.
+    On a small switch, a policy that decides from the queue sizes alone, or a `Rule` from those and
+    its memory, gets its exact competitive ratio. Any other case gets a search, which is no
+    guarantee: a worse input may exist.
 
     Args:
         policy: The policy, or its name as `--policy` takes it. Each run uses a fresh copy.
         ports, buffer: The switch.
         seconds: Stop a search after about this time. The default is 60, unless `evaluations` is
             given.
+        start: A trace, or its file, for a search to start from. It may be for a smaller switch.
         evaluations, seed, checkpoint, workers, scheduler, progress: As for `search`.
     """
-    options = {"seconds": seconds, "evaluations": evaluations, "seed": seed}
-    return _cases(
-        [policy],
-        [(ports, buffer)],
-        None if checkpoint is None else Path(checkpoint),
-        options | {"workers": workers, "scheduler": scheduler},
-        progress,
-    )[0]
+    options = Options(seconds, evaluations, seed, start, workers, scheduler)
+    path = None if checkpoint is None else Path(checkpoint)
+    (case,) = _cases([named_policy(policy)], [(ports, buffer)], options, path, progress)
+    return case
 
 
 def worst_cases(
@@ -135,6 +117,7 @@ def worst_cases(
     seconds: float | None = None,
     evaluations: int | None = None,
     seed: int | None = None,
+    start: Trace | str | PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
@@ -144,133 +127,91 @@ def worst_cases(
     Args:
         policies: Policy objects, or names as `--policy` takes them; or a dict of them by label.
         switches: Pairs (ports, buffer).
-        seconds, evaluations, seed, workers, scheduler, progress: As for `worst_case`; each search
-            has the whole budget.
+        seconds, evaluations, seed, start, workers, scheduler, progress: As for `worst_case`; each
+            search has the whole budget.
     """
-    options: dict[str, Any] = {"seconds": seconds, "evaluations": evaluations, "seed": seed}
-    options |= {"workers": workers, "scheduler": scheduler}
-    return WorstCases(_cases(named_policies(policies), switches, None, options, progress))
+    options = Options(seconds, evaluations, seed, start, workers, scheduler)
+    return WorstCases(_cases(named_policies(policies), switches, options, None, progress))
 
 
 def _cases(
-    policies: Sequence[Policy | NamedPolicy | str],
+    policies: Sequence[NamedPolicy],
     switches: Sequence[tuple[int, int]],
+    options: Options,
     path: Path | None,
-    options: dict[str, Any],
     progress: Progress,
 ) -> list[WorstCase]:
-    budget = Budget.of(options["seconds"], options["evaluations"], DEFAULT_SECONDS)
-    seed = limits.whole("the seed", options["seed"] or 0, 0, 2**32 - 1)
-    sizes = [
-        (
-            limits.whole("ports", n, 1, limits.WORST_PORTS),
-            limits.whole("buffer", b, 1, limits.BUFFER),
-        )
-        for n, b in switches
-    ]
-    jobs = list(product(sizes, map(named_policy, policies)))
-    cases = []
-    if not jobs:
-        raise InputError("name at least one policy and one switch")
-    for done, ((ports, buffer), named) in enumerate(jobs):
-        step = part(progress, done, len(jobs), named.label * (len(jobs) > 1))
+    jobs = []
+    for (ports, buffer), named in product(switches, policies):
         named = named.with_clean_starts()
         assert named.original
-        subject = InputSearch(named.original, named.call, ports, buffer, seed)
-        try:
-            case = _exact(named, subject, step)
-        except Unsuited as reason:
-            if len(jobs) == 1:
-                log.info(f"Searching, since {reason}.")
-            found = _searched(named, subject, budget, path, options, step)
-            case = replace(found, why_searched=str(reason))
-        assumes = NO_MEMORY if subject.by_packet and case.repeatable else None
-        upper = RHO_TEXT if is_lqd(named.policy) else None
-        cases.append(replace(case, assumes=assumes, upper=upper))
+        ports = limits.whole("ports", ports, 1, limits.WORST_PORTS)
+        buffer = limits.whole("buffer", buffer, 1, limits.BUFFER)
+        jobs.append((named, Judge(named.original, ports, buffer)))
+    if not jobs:
+        raise InputError("name at least one policy and one switch")
+
+    cases = []
+    with each_once():
+        for done, (named, judge) in enumerate(jobs):
+            step = part(progress, done, len(jobs), named.label if len(jobs) > 1 else "")
+            standing = standing_of(judge)
+            try:
+                case = _exact(named, judge, standing, step)
+            except Unsuited as reason:
+                if len(jobs) == 1:
+                    log.info(f"Searching, since {reason}.")
+                case = _searched(named, judge, standing, options, path, step)
+                case = replace(case, why_searched=str(reason))
+            assumes = standing_of(judge).assumes if case.repeatable else None  # a run may show more
+            upper = RHO_TEXT if is_lqd(named.policy) else None
+            cases.append(replace(case, assumes=assumes, upper=upper))
     if all(case.proof for case in cases):
-        unused("where the ratio is exact", **options)
+        unused("where the ratio is exact", **vars(options))
     return cases
 
 
-def _exact(named: NamedPolicy, subject: InputSearch, progress: Progress) -> WorstCase:
-    switch = subject.ports, subject.buffer
+def _exact(named: NamedPolicy, judge: Judge, standing: Standing, progress: Progress) -> WorstCase:
+    if standing.doubt:
+        raise Unsuited(standing.doubt)
     with named.started() as policy:
-        proof = exact_ratio(policy, *switch, progress)
+        proof = exact_ratio(policy, judge.ports, judge.buffer, progress)
+    trace, laps, opt, sent = replayed(proof, judge)
     ratio = inf if proof.ratio is None else cut(proof.ratio)
-    laps = 100
-    while True:
-        trace = trace_of(proof, laps)
-        opt, sent = subject.totals(trace)
-        with named.started() as policy:
-            expected = checker.sent_on(proof, SizesOnly(policy, *switch), laps)
-        if sent != expected and subject.by_packet:
-            raise Unsuited("the policy has memory: it answers otherwise when a cycle is repeated")
-        error = 0 if proof.ratio is None else abs(run_ratio(opt, sent) / ratio - 1)
-        if error <= CLOSE or trace.packets.sum() > LONGEST_TRACE:
-            break
-        laps = int(laps * min(1.2 * error / CLOSE, 10))
-    if error > 0.01 or sent != expected:
-        raise CheckError(f"the proved ratio is {proof.ratio}, but its input gives {opt}/{sent}")
-    run = _picture(named, subject, trace, len(proof.lead), len(proof.cycle), laps)
-    return WorstCase(named, *switch, ratio, opt, sent, trace, run, proof)
+    run = _picture(named, judge.buffer, Laps(trace, len(proof.lead), len(proof.cycle), laps))
+    return WorstCase(named, judge.ports, judge.buffer, ratio, opt, sent, trace, run, proof)
 
 
 def _searched(
     named: NamedPolicy,
-    subject: InputSearch,
-    budget: Budget,
+    judge: Judge,
+    standing: Standing,
+    options: Options,
     path: Path | None,
-    options: dict[str, Any],
     progress: Progress,
 ) -> WorstCase:
-    search = Archipelago(subject, path, code_checksum(named.policy))
-    state = search.state
-    with open_pool(options["workers"], options["scheduler"]) as pool:
-        if not all(pool.map(Original.travels, [subject.original])):
-            warn("the policy cannot be sent to other processes, so one core does the search")
-            pool = InProcess()
-        loop.advance(search, budget, path, pool, progress)
+    found, effort = searched(named, judge, options, path, progress)
     progress(1, "measuring")
-    *genes, laps = state.ranked[0].genes
-    pattern = Pattern.of(*genes)
-    trace = pattern.trace(subject.ports, laps)
-    opt, sent = subject.totals(trace)
+    opt, sent = judge.totals(found.trace)
     ratio = run_ratio(opt, sent)
-    doubt = _doubt(subject, trace, sent) if subject.by_packet else ""
-    run = _picture(named, subject, trace, 0, pattern.period, laps)
-    found = WorstCase(named, subject.ports, subject.buffer, ratio, opt, sent, trace, run)
-    return replace(found, doubt=doubt, evaluations=state.evaluations, seconds=state.seconds)
+    doubt = standing.doubt
+    if not doubt:
+        try:
+            ratio = lasting_ratio(judge, found.trace, opt, sent)
+        except Unsuited as reason:
+            doubt = str(reason)
+    run = _picture(named, judge.buffer, found)
+    case = WorstCase(named, judge.ports, judge.buffer, ratio, opt, sent, found.trace, run)
+    return replace(case, doubt=doubt, evaluations=effort.evaluations, seconds=effort.seconds)
 
 
-def _doubt(subject: InputSearch, trace: Trace, sent: int) -> str:
-    """Why a policy in Python may give another ratio when the trace is repeated after the drain."""
-    before = trace.packets.cumsum() - trace.packets
-    rows = before < PROBED
-    packets = np.minimum(trace.packets[rows], PROBED - before[rows])
-    start = replace(trace, slot=trace.slot[rows], queue=trace.queue[rows], packets=packets)
-    try:
-        with subject.original.fresh() as policy:
-            probe = Probe(policy)
-            queues.run(probe, start, subject.buffer)
-            probe.finish()
-        with subject.original.fresh() as policy:
-            snapshot = Snapshot(policy)
-            again = queues.policy_total(policy, trace, subject.buffer)
-            snapshot.check()
-    except Unsuited as reason:
-        return str(reason)
-    return "" if again == sent else "the policy gave two totals for the same input"
-
-
-def _picture(
-    named: NamedPolicy, subject: InputSearch, trace: Trace, lead: int, period: int, laps: int
-) -> SlotBySlot:
+def _picture(named: NamedPolicy, buffer: int, laps: Laps) -> SlotBySlot:
     """Laps from the middle of the run, which its start and its drain do not reach."""
-    if laps < 3:  # nothing repeats, so show it all
-        first = int(trace.slot[0])
-        stop = int(trace.slot[-1]) + subject.buffer
+    if laps.count < 3:  # nothing repeats, so show it all
+        first = int(laps.trace.slot[0])
+        stop = int(laps.trace.slot[-1]) + buffer
     else:
-        shown = min(max(SHOWN_SLOTS // period, 2), laps // 2)
-        first = 1 + lead + (laps - shown) // 2 * period
-        stop = first + shown * period
-    return sample_run(trace, subject.buffer, {named.label: named}, first, stop)
+        shown = min(max(SHOWN_SLOTS // laps.period, 2), laps.count // 2)
+        first = 1 + laps.lead + (laps.count - shown) // 2 * laps.period
+        stop = first + shown * laps.period
+    return sample_run(laps.trace, buffer, {named.label: named}, first, stop)

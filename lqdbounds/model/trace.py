@@ -15,6 +15,7 @@ from lqdbounds.core.arrays import Ints, ranges
 from lqdbounds.core.choices import Order
 from lqdbounds.core.errors import InputError, excerpt, located
 from lqdbounds.core.numbers import as_decimal
+from lqdbounds.core.units import PACKET_BYTES
 from lqdbounds.core.warn import warn
 from lqdbounds.model.row_order import Rows, by_slot, merged
 from lqdbounds.model.schedule import Schedule
@@ -63,6 +64,11 @@ class Trace:
     def rows(self) -> Rows:
         """The three columns together."""
         return Rows(self.slot, self.queue, self.packets)
+
+    @property
+    def packet_size(self) -> int:
+        """In bytes."""
+        return self.reading.packet_size if self.reading else PACKET_BYTES
 
     def slot_starts(self) -> Ints:
         """The first row of each slot with arrivals."""
@@ -151,6 +157,14 @@ class Trace:
         first, last = schedule.lifetimes(cycles)
         port = np.arange(len(first)) % (schedule.ports or len(first))
         return Trace.from_lifetimes(first, last, schedule.buffer, port, schedule.ports)
+
+
+def first_packets(rows: Rows, count: int) -> Rows:
+    """The rows up to so many packets. No row is empty, so there are at most as many."""
+    slot, queue, packets = (column[:count] for column in rows)
+    before = packets.cumsum() - packets
+    kept = before < count
+    return Rows(slot[kept], queue[kept], np.minimum(packets, count - before)[kept])
 
 
 def rows_per_cycle(schedule: Schedule) -> int:

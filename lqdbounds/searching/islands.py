@@ -98,6 +98,11 @@ class Archipelago:
             log.info(f"The policy's code has changed; starting anew from the inputs in {path}.")
             self.state.islands = [Island(each.genes) for each in stored.islands]
 
+    def settle(self, island: Island) -> None:
+        """Put a candidate in the place of the worst island."""
+        *_, worst = self.state.ranked
+        self.state.islands = [island if each is worst else each for each in self.state.islands]
+
     def settings(self) -> dict[str, Any]:
         return self.explorer.settings()
 

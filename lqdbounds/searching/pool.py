@@ -18,7 +18,7 @@ from lqdbounds import __version__
 from lqdbounds.core import limits
 from lqdbounds.core.errors import CheckError, InputError, excerpt
 from lqdbounds.core.signals import STOPPING, Stopped, signal_main_thread, unwinding_on
-from lqdbounds.core.warn import gathering, unused, warn
+from lqdbounds.core.warn import each_once, gathering, unused, warn
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -116,7 +116,7 @@ def _run_task(function: Callable[[T], R], task: T) -> tuple[R, list[str]]:
 
 
 def _with_warnings(function: Callable[[T], R], task: T) -> tuple[R, list[str]]:
-    with gathering() as messages:
+    with gathering() as messages, each_once():
         return function(task), messages
 
 
@@ -127,11 +127,12 @@ class _Relay:
         self.seen: set[str] = set()
 
     def __call__(self, answer: tuple[R, list[str]]) -> R:
-        for message in answer[1]:
+        result, messages = answer
+        for message in messages:
             if message not in self.seen:
                 self.seen.add(message)
                 warn(message)
-        return answer[0]
+        return result
 
 
 class _Cluster:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 
 from lqdbounds.core.arrays import Ints
 from lqdbounds.model.policies.copies import Original
+from lqdbounds.model.policies.rule import Rule, has_method
 
 
 class _Fields(NamedTuple):
@@ -73,12 +74,25 @@ class Policy(Protocol):
         """The size of each queue of `view` after the arrivals and before it sends."""
 
 
+AnyPolicy = Policy | Rule
+"""A policy in either form: one that decides slot by slot, or packet by packet."""
+
+
+def why_no_policy(value: object) -> str:
+    """What `value` lacks to be a policy, or "" if it is one."""
+    if isinstance(value, Rule):
+        return "" if has_method(value, "accept") else "a Rule needs a method `accept(switch, port)`"
+    if isinstance(value, Policy) and not isinstance(value, type):
+        return ""
+    return "it must be a `lqdbounds.Rule`, or have `push_out` and a method `keep(view)`"
+
+
 @dataclass(frozen=True)
 class NamedPolicy:
     """A policy, with the name and the parameters that reports show."""
 
     name: str
-    policy: Policy = field(repr=False)
+    policy: AnyPolicy = field(repr=False)
     parameters: dict[str, Any] = field(default_factory=dict)
     original: Original | None = field(default=None, repr=False, compare=False)
     """Set for a policy that we have loaded. Each of its runs starts from the state it had then."""
@@ -99,7 +113,7 @@ class NamedPolicy:
         """For a job of many runs, each of which must find the policy as it is now."""
         return self if self.original else replace(self, original=Original(self.policy))
 
-    def started(self) -> AbstractContextManager[Policy]:
+    def started(self) -> AbstractContextManager[AnyPolicy]:
         """The policy for one run. An object that the caller has handed us is run as it is."""
         return self.original.fresh() if self.original else nullcontext(self.policy)
 

@@ -109,14 +109,21 @@ def scopes_of(policy: object) -> list[Scope]:
     return _without_repeats(scopes)
 
 
+def names_used_by(policy: object) -> set[str]:
+    """The globals and attributes that the user's code mentions."""
+    return {
+        name for scope in scopes_of(policy) if isinstance(scope, _Globals) for name in scope.names
+    }
+
+
 def _scopes_in(value: Any, home: str) -> Iterator[Scope]:
     if isinstance(value, FunctionType):
-        if _is_users(value.__globals__.get("__name__", ""), home):
+        if is_users(value.__globals__.get("__name__", ""), home):
             yield _Globals(value.__globals__, set(names_in(value.__code__)))
             yield _Attributes(value)
             yield from map(_Cell, value.__closure__ or ())
-    elif (isinstance(value, type) and _is_users(value.__module__, home)) or (
-        isinstance(value, ModuleType) and _is_users(value.__name__, home)
+    elif (isinstance(value, type) and is_users(value.__module__, home)) or (
+        isinstance(value, ModuleType) and is_users(value.__name__, home)
     ):
         yield _Attributes(value)
 
@@ -124,9 +131,7 @@ def _scopes_in(value: Any, home: str) -> Iterator[Scope]:
 def _parts_of(value: Any, home: str) -> list[Any]:
     """What else may hold code, beside the variables of the value's own scopes."""
     if isinstance(value, type):
-        return (
-            [*value.__bases__, *vars(value).values()] if _is_users(value.__module__, home) else []
-        )
+        return [*value.__bases__, *vars(value).values()] if is_users(value.__module__, home) else []
     if isinstance(value, list | tuple | set | dict):
         items = value.values() if isinstance(value, dict) else value
         return list(items) if len(value) <= MOST_ITEMS else []
@@ -138,7 +143,7 @@ def _parts_of(value: Any, home: str) -> list[Any]:
         return [value.func, value.args, value.keywords]
     if isinstance(value, staticmethod | classmethod) or is_cache(value):
         return [value.__wrapped__]
-    if _is_users(type(value).__module__, home):
+    if is_users(type(value).__module__, home):
         return [type(value), *getattr(value, "__dict__", {}).values()]
     return []
 
@@ -156,7 +161,7 @@ def _without_repeats(scopes: list[Scope]) -> list[Scope]:
     return list(merged.values())
 
 
-def _is_users(name: str, home: str) -> bool:
+def is_users(name: str, home: str) -> bool:
     """The policy's `home` module is the user's even if it is installed as a library."""
     if is_own(name):
         return False

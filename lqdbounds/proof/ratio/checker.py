@@ -70,7 +70,7 @@ class RatioProof:
 
 def check(proof: RatioProof, policy: Machine) -> None:
     """Raise NotProved unless the cycle and the potential both prove the ratio."""
-    before, after = _lead_and_cycle(proof, policy)
+    before, after = lead_and_cycle(proof, policy)
     returns = after.policy == before.policy and after.opt == before.opt
     _require(returns, "the cycle does not return to its first state")
     _require(after.opt_sent > 0, "OPT sends nothing in the cycle")
@@ -80,12 +80,6 @@ def check(proof: RatioProof, policy: Machine) -> None:
         reached = after.opt_sent >= proof.ratio * after.policy_sent
         _require(reached, "the cycle does not reach the ratio")
         _check_potential(proof, policy, proof.ratio)
-
-
-def sent_on(proof: RatioProof, policy: Machine, laps: int) -> int:
-    """What the policy sends on the lead, so many laps of the cycle, and the drain."""
-    lead, cycle = _lead_and_cycle(proof, policy)
-    return lead.policy_sent + laps * cycle.policy_sent + sum(cycle.policy[: proof.ports])
 
 
 def _require(condition: object, reason: str) -> None:
@@ -106,7 +100,8 @@ def _plus(sizes: Sizes, port: int) -> Sizes:
     return (*sizes[:port], sizes[port] + 1, *sizes[port + 1 :])
 
 
-def _lead_and_cycle(proof: RatioProof, policy: Machine) -> tuple[Played, Played]:
+def lead_and_cycle(proof: RatioProof, policy: Machine) -> tuple[Played, Played]:
+    """Where the lead ends, and where one lap of the cycle ends after it."""
     lead = _play(proof, policy, proof.lead, Played(policy.start, (0,) * proof.ports))
     return lead, _play(proof, policy, proof.cycle, lead)
 

@@ -17,7 +17,7 @@ from lqdbounds.core.arrays import Ints
 from lqdbounds.core.jit import kernel
 from lqdbounds.core.progress import Progress
 from lqdbounds.proof.ratio.checker import UNREACHED, RatioProof
-from lqdbounds.proof.ratio.states import Moves, States, opt_moves
+from lqdbounds.proof.ratio.states import Moves, States, TooLarge, opt_moves
 
 Slots = list[list[tuple[int, bool]]]
 Narrow = NDArray[Any]
@@ -28,6 +28,8 @@ SEND = -1
 NO_PAIR = -1
 SWEEPS = 3
 """Between two looks for a cycle, each of which costs about as much as a sweep."""
+MOST_VISITS = 2 * 10**10
+"""Sweeps times pairs, for one trial. Only a memory that counts a long way comes near it."""
 
 
 class Game(NamedTuple):
@@ -87,6 +89,8 @@ def _better_cycle(
     for sweep in count(1):
         if not _sweep(game, ratio.numerator, ratio.denominator, height, due, paths):
             break
+        if sweep * len(height) > MOST_VISITS:
+            raise TooLarge("the rule's memory makes its cycles too long for the exact method")
         progress(0, f"at least {ratio}")
         if sweep % (SWEEPS + sweep // 8) == 0:  # ever more rarely, since the last trial finds none
             cycle = _best_cycle(game, paths)

@@ -13,6 +13,9 @@ MOST_PAIRS = 12_000_000
 """Of a state of the policy and one of OPT. This keeps the memory below 1 GB."""
 MOST_WORK = 4 * 10**9
 """This limits pairs · ports · B, and so the time."""
+MOST_QUESTIONS = 400_000
+MOST_NUMBERS = 20_000_000
+"""Put to a rule, and in all of its answers. The checker asks each again in Python."""
 
 
 class Moves(NamedTuple):
@@ -32,29 +35,44 @@ class States(NamedTuple):
     start: int
 
 
-def too_large(ports: int, buffer: int) -> str:
-    """Why the switch is past the exact method, or "" if it is not."""
+class TooLarge(Exception):
+    """Why the exact method would take too long, or too much memory."""
+
+
+def check_size(ports: int, buffer: int) -> None:
+    """Refuse a switch that is too large even for a policy without memory."""
     # The first test keeps `comb` from working on huge numbers.
     if max(ports, buffer) ** 2 > MOST_PAIRS or comb(buffer + ports, ports) > 10**9:
-        return f"the switch has more than {MOST_PAIRS:,} states, the limit of the exact method"
+        raise TooLarge(
+            f"the switch has more than {MOST_PAIRS:,} states, the limit of the exact method"
+        )
     pairs = comb(buffer + ports, ports) ** 2
     most = _most_pairs(ports, buffer)
     if pairs > most:
-        return f"the switch has {pairs:,} states, and the exact method takes {most:,} at this size"
-    return ""
+        raise TooLarge(
+            f"the switch has {pairs:,} states, and the exact method takes {most:,} at this size"
+        )
 
 
 def _most_pairs(ports: int, buffer: int) -> int:
     return min(MOST_PAIRS, MOST_WORK // (ports * buffer))
 
 
-def reachable(policy: Machine, ports: int) -> States:
+def reachable(policy: Machine, ports: int, buffer: int) -> States:
     """Explore from the start, so the policy is asked about no state that it cannot come to."""
+    most = min(
+        _most_pairs(ports, buffer) // comb(buffer + ports, ports),
+        MOST_QUESTIONS // (ports + 1),
+        MOST_NUMBERS // ((ports + 1) * len(policy.start)),
+    )
+    most = max(most, comb(buffer + ports, ports))  # `check_size` has allowed the sizes alone
     successors: dict[State, list[State]] = {}
     waiting = [policy.start]
     while waiting:
         state = waiting.pop()
         if state not in successors:
+            if len(successors) == most:
+                raise TooLarge(f"with its memory the rule has more than {most:,} states")
             successors[state] = [policy.arrive(state, port) for port in range(ports)]
             successors[state].append(policy.send(state))
             waiting += successors[state]

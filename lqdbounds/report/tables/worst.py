@@ -19,9 +19,10 @@ MODEL = (
     "then every non-empty queue sends one."
 )
 ASSUMED = (
-    "No memory means that the policy decides from the queue sizes alone. Our probes saw nothing "
-    "else, but no probe can rule it out."
+    "The condition is that the policy decides from the queue sizes alone or, for a rule, from those "
+    "and switch.memory. We saw nothing else, but only of a compiled rule can we be sure."
 )
+NO_GUARANTEE = "A search is no guarantee: a far worse input may exist."
 UPPER = "upper: e/(e−1), rounded up, by our proof for LQD; checked in Coq, and not peer-reviewed."
 COLUMNS = [Column("label", "policy"), Column("ratio", "ratio", RATIO), Column("kind", "which is")]
 
@@ -31,7 +32,7 @@ def worst_table(result: WorstCase, title: str) -> Table:
     row = _row(result)
     if result.proof is None:
         notes = [
-            f"A lower bound from a search of {result.evaluations} inputs in {result.seconds:.0f} "
+            f"From a search of {result.evaluations} inputs in {result.seconds:.0f} "
             f"s, since {result.why_searched}. It is the ratio of one run against the true OPT.",
             "The input can be repeated for ever with this ratio, after each drain."
             if result.repeatable
@@ -98,6 +99,8 @@ def _upper_column(cases: Sequence[WorstCase]) -> list[Column]:
 
 def _notes(cases: Sequence[WorstCase]) -> list[str]:
     notes = []
+    if not all(case.proof for case in cases):
+        notes.append(NO_GUARANTEE)
     if any(case.assumes for case in cases):
         notes.append(ASSUMED)
     if any(case.upper for case in cases):

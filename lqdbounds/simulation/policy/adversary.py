@@ -8,10 +8,12 @@ from lqdbounds.core import limits
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.rounding import run_ratio
-from lqdbounds.model.policies.interface import Policy, View
+from lqdbounds.model.policies.interface import AnyPolicy, View
+from lqdbounds.model.policies.rule import Rule
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Trace, check_exportable, rows_per_cycle
 from lqdbounds.simulation.policy.switch import decide
+from lqdbounds.simulation.rule.running import Running
 from lqdbounds.simulation.schedule.runs import Run, run
 from lqdbounds.simulation.totals import check_if_lqd
 
@@ -62,7 +64,7 @@ def checked_cycles(schedule: Schedule, cycles: int | None) -> int:
     return cycles
 
 
-def duel(schedule: Schedule, policy: Policy, cycles: int, progress: Progress = silent) -> Duel:
+def duel(schedule: Schedule, policy: AnyPolicy, cycles: int, progress: Progress = silent) -> Duel:
     """Play `cycles` periods. Of equally short live queues, the lowest port's dies first."""
     game = play(schedule, policy, cycles, progress)
     opt = int(run(schedule, cycles, None).total)
@@ -71,8 +73,9 @@ def duel(schedule: Schedule, policy: Policy, cycles: int, progress: Progress = s
     return Duel(schedule, cycles, opt, sent, game.run.sent / cycles, game.last_slots, game.port)
 
 
-def play(schedule: Schedule, policy: Policy, cycles: int, progress: Progress = silent) -> "Game":
+def play(schedule: Schedule, policy: AnyPolicy, cycles: int, progress: Progress = silent) -> "Game":
     game = Game(schedule, cycles)
+    player = Running(policy, game.ports, schedule.buffer) if isinstance(policy, Rule) else policy
     phases = (phase for _ in range(cycles) for phase in schedule.phases for _ in range(phase.slots))
     for slot, phase in enumerate(phases, 1):
         if phase.born:
@@ -80,7 +83,7 @@ def play(schedule: Schedule, policy: Policy, cycles: int, progress: Progress = s
         if np.count_nonzero(game.live):
             arriving = game.live * schedule.buffer
             view = View(slot, schedule.buffer, game.in_use, game.held, arriving, game.ports)
-            game.held = decide(policy, view)
+            game.held = decide(player, view)
         if phase.dying:
             game.kill(phase.dying, slot)
         game.send()

@@ -8,7 +8,7 @@ import numpy as np
 from lqdbounds.core import limits
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.choices import Order
-from lqdbounds.core.errors import CheckError, describe_failure, excerpt
+from lqdbounds.core.errors import CheckError, LqdboundsError, describe_failure, excerpt
 from lqdbounds.core.jit import kernel
 from lqdbounds.core.signals import Stopped
 from lqdbounds.model.policies.interface import Policy, View
@@ -26,7 +26,7 @@ def decide(policy: Policy, view: View) -> Ints:
     try:
         answer = policy.keep(view)
     except (Exception, SystemExit) as error:
-        if isinstance(error, Stopped):
+        if isinstance(error, Stopped | LqdboundsError):  # ours have said what went wrong
             raise
         raise _blame(view, f"failed: {describe_failure(error)}") from error
     kept = _whole_numbers(answer, view)

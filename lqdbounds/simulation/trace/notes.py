@@ -31,6 +31,11 @@ class Notes(NamedTuple):
     """By step and queue."""
 
 
+NO_NOTES = Notes(
+    NO_EDGES, NO_EDGES, NO_EDGES, NO_EDGES, np.zeros(0), np.zeros(0), np.zeros((0, 0), np.int64)
+)
+
+
 def blank_notes(
     trace: Trace,
     edges: Ints = NO_EDGES,

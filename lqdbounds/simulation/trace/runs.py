@@ -8,9 +8,11 @@ from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.threads import new_pulse, watched
 from lqdbounds.model.policies.built_in import BuiltIn, is_built_in
 from lqdbounds.model.policies.decisions import Code, Decision
-from lqdbounds.model.policies.interface import Policy
+from lqdbounds.model.policies.interface import AnyPolicy, Policy
+from lqdbounds.model.policies.rule import Rule
 from lqdbounds.model.trace import Trace
 from lqdbounds.simulation.policy.switch import decisions
+from lqdbounds.simulation.rule.running import Running
 from lqdbounds.simulation.trace import by_queue
 from lqdbounds.simulation.trace.departures import Departures, blank_spans, departures
 from lqdbounds.simulation.trace.notes import Notes, blank_notes, note_slot, note_stretches
@@ -26,7 +28,7 @@ def visits(trace: Trace, buffer: int) -> int:
 
 
 def run(
-    policy: Policy | None,
+    policy: AnyPolicy | None,
     trace: Trace,
     buffer: int,
     notes: Notes | None = None,
@@ -41,12 +43,16 @@ def run(
         # With push-out, the order within a slot changes nothing.
         rows = trace.by_queue() if policy.push_out else trace
         _run_compiled(policy.decision(trace.ports, buffer), rows, buffer, notes, progress)
+    elif isinstance(policy, Rule):
+        running = Running(policy, trace.ports, buffer)
+        running.advance(trace.rows, notes, progress)
+        notes.sent[:] = running.state.sent[: len(notes.sent)]
     else:
         _run_in_python(policy, trace, buffer, notes, progress)
     return notes
 
 
-def policy_total(policy: Policy, trace: Trace, buffer: int, progress: Progress = silent) -> int:
+def policy_total(policy: AnyPolicy, trace: Trace, buffer: int, progress: Progress = silent) -> int:
     """The packets that the policy sends, the final drain included.
 
     Args:

@@ -12,7 +12,7 @@ from lqdbounds.core.errors import InputError
 from lqdbounds.core.progress import Progress, part
 from lqdbounds.core.threads import together
 from lqdbounds.model.policies.built_in import is_built_in
-from lqdbounds.model.policies.interface import NamedPolicy, Policy
+from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.policies.shipped.lqd import LQD
 from lqdbounds.model.trace import Trace
 from lqdbounds.simulation.totals import Totals, measured
@@ -64,7 +64,7 @@ def side_by_side(
         raise InputError(f"the labels {OPT} and `{lqd}` are taken; choose another")
     edges = _edges(trace)
 
-    def noted(policy: Policy | None, rows: Trace, step: Progress) -> Notes:
+    def noted(policy: AnyPolicy | None, rows: Trace, step: Progress) -> Notes:
         return runs.run(policy, rows, buffer, blank_notes(rows, edges), step)
 
     merged = trace.by_queue()

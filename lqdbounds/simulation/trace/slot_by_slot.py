@@ -9,7 +9,7 @@ from lqdbounds.core import limits
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.errors import InputError
 from lqdbounds.core.warn import warn
-from lqdbounds.model.policies.interface import NamedPolicy, Policy
+from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.trace import Trace
 from lqdbounds.simulation.totals import check_if_lqd
 from lqdbounds.simulation.trace.notes import Notes, blank_notes
@@ -117,7 +117,7 @@ def _sizes(
 ) -> tuple[dict[str, Ints], dict[str, int]]:
     """For each policy and OPT: the sizes, by queue and slot with arrivals, and the total."""
 
-    def notes_of(policy: Policy | None) -> Notes:
+    def notes_of(policy: AnyPolicy | None) -> Notes:
         return run(policy, trace, buffer, blank_notes(trace, sizes=True))
 
     runs = {}

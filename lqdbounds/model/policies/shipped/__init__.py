@@ -8,6 +8,9 @@ SHIPPED = {
     "complete-partitioning": "complete_partitioning:CompletePartitioning",
     "dynamic-thresholds": "dynamic_thresholds:DynamicThresholds",
     "harmonic": "harmonic:Harmonic",
+    "follow-lqd": "follow_lqd:FollowLQD",
+    "abm": "abm:ABM",
+    "occamy": "occamy:Occamy",
 }
 """For each name that `--policy` takes, the file and the class. The order sets their colours."""
 

@@ -1,0 +1,1 @@
+"""Compiling and running a `Rule`. See docs/internals/rules.md."""
