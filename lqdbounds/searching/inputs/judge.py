@@ -16,11 +16,11 @@ from lqdbounds.simulation.rule.running import Running
 from lqdbounds.simulation.totals import check_if_lqd
 from lqdbounds.simulation.trace.runs import policy_total, run
 
-RUN_SECONDS = 3e-4
+RUN_SECONDS = 4e-4
 ROW_SECONDS = 1e-7
 """What a run costs, and each of its rows. These and the next stand in for a clock, so that a
 search with a budget of evaluations takes the same course on any machine."""
-RULE_SECONDS = 1.5e-8
+RULE_SECONDS = 3e-8
 PLAIN_RULE_SECONDS = 1e-5
 KEEP_SECONDS = 3e-5
 """For each call of a policy: a compiled rule, a rule in Python, and a `keep` policy."""
@@ -73,6 +73,12 @@ class Judge:
 
     def ratio(self, pattern: Pattern, laps: int) -> float:
         return run_ratio(*self.totals(pattern.trace(self.ports, laps)))
+
+    def seconds_taken(self, pattern: Pattern, laps: int) -> float:
+        """By the run just made. A compiled rule has counted its calls."""
+        if self.running and self.running.compiled.hooks:
+            return laps * pattern.rows * ROW_SECONDS + self.running.calls * RULE_SECONDS
+        return laps * self.lap_seconds(pattern)
 
     def lap_seconds(self, pattern: Pattern) -> float:
         return self.seconds_for(pattern.rows, pattern.packets, pattern.period)

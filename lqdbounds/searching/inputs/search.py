@@ -41,6 +41,10 @@ TEACHERS = ("dynamic-thresholds", "lqd", "harmonic")
 """Shipped policies that are quick to attack, and whose worst inputs hurt many others too."""
 HOTTEST = 0.01
 """A loss of this share of the ratio is taken now and then, at the start of a round."""
+HOPELESS = 0.2
+"""An island whose score is this share below the best is given up at once."""
+FROM_BEST = 0.5
+"""The share of new starts that go on from the best pattern."""
 MIXTURES = 150
 SMALLEST = Pattern(1, 0, (Feed(0, 0, 1, 1),))
 
@@ -66,9 +70,10 @@ class Climber:
         if not judge.fits(pattern, longest):
             return None
         laps = judge.laps(pattern, SHORT, min(longest, self.seconds / 16, ROUND_SECONDS / 4))
-        self.spent += laps * judge.lap_seconds(pattern)
+        ratio = judge.ratio(pattern, laps)
+        self.spent += judge.seconds_taken(pattern, laps)
         self.runs += 1
-        return Climbed(pattern, judge.ratio(pattern, laps), laps)
+        return Climbed(pattern, ratio, laps)
 
     def best_of(self, judge: Judge, patterns: Iterable[Pattern], seconds: float) -> Climbed:
         """Of as many of the patterns as the seconds allow; but of one at least."""
@@ -134,20 +139,25 @@ class InputSearch:
     def improve(self, task: Task) -> Improved:
         climber = Climber(task.seconds, int(task.rng.integers(2**63)))
         seconds = min(ROUND_SECONDS, task.seconds / 3)
-        if task.island.genes is not None:
+        # An island far behind the best gets less and less of a chance to catch up.
+        behind = 1 - task.island.score / task.best.score if 0 < task.best.score < inf else 0
+        goes_on = task.island.genes is not None and behind <= HOPELESS * task.rng.random()
+        if goes_on:
             start = climber.best_of(self.judge, [Pattern.from_genes(task.island.genes)], 0)
-        elif task.best.genes is not None and task.rng.random() < 0.3:
+        elif task.best.genes is not None and task.rng.random() < FROM_BEST:
             start = climber.best_of(self.judge, [Pattern.from_genes(task.best.genes)], 0)
         else:
             kind = task.number if task.best.genes is None else int(task.rng.integers(2 * ISLANDS))
             start = self._new_start(climber, kind, seconds, task.rng)
         found = self._climbed(climber, start, seconds)
 
+        if goes_on and task.island.score and found.pattern == start.pattern:
+            return Improved(task.island.genes, task.island.score, climber.runs)
         laps = self.judge.laps(found.pattern, LONG, min(LONG_SECONDS, task.seconds / 3))
         if laps > found.laps:
             ratio = self.judge.ratio(found.pattern, laps)
             found = max(found, Climbed(found.pattern, ratio, laps), key=_merit)
-        if task.island.genes is not None and found.ratio <= task.island.score:
+        if goes_on and found.ratio <= task.island.score:
             return Improved(task.island.genes, task.island.score, climber.runs)
         return Improved(found.pattern.genes(found.laps), found.ratio, climber.runs)
 

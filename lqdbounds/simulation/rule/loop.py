@@ -7,14 +7,14 @@ are Python. Each returns a `Fault`'s value. See docs/internals/rules.md#the-loop
 from typing import Any, NamedTuple
 
 from llvmlite import ir
-from numba import types
+from numba import carray, types
 from numba.extending import intrinsic, overload, register_jitable
 
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.jit import kernel
 from lqdbounds.core.threads import DONE, GIVE_UP
 from lqdbounds.model.row_order import Rows
-from lqdbounds.simulation.rule.compiler import Hooks
+from lqdbounds.simulation.rule.compiler import POINTER, Hooks
 from lqdbounds.simulation.rule.frame import (
     ACTIVE,
     BUFFER,
@@ -233,6 +233,7 @@ def pass_time(hooks: Hooks, state: State, slot: int, longest_pause: int, pulse: 
     return NO_FAULT
 
 
+@step
 def run(
     hooks: Hooks, state: State, rows: Rows, notes: Notes, longest_pause: int, pulse: Ints
 ) -> int:
@@ -262,4 +263,37 @@ def run(
     return NO_FAULT
 
 
-compiled_run = kernel(run)
+@intrinsic  # type: ignore[untyped-decorator]
+def _pointer(_: Any, address: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        return builder.inttoptr(given[0], ir.IntType(64).as_pointer())
+
+    return POINTER(types.uintp), build
+
+
+@step
+def _borrowed(array: Ints) -> Ints:
+    """The same numbers without their owner, so that numba counts no references to them."""
+    borrowed: Ints = carray(_pointer(array.ctypes.data), len(array))
+    return borrowed
+
+
+@kernel
+def compiled_run(
+    hooks: Hooks, state: State, rows: Rows, notes: Notes, longest_pause: int, pulse: Ints
+) -> int:
+    """Counting references around each call of a hook would take most of the time.
+
+    The caller holds the arrays for as long as this runs.
+    """
+    borrowed = State(
+        _borrowed(state.frame),
+        _borrowed(state.sizes),
+        _borrowed(state.memory),
+        _borrowed(state.saved),
+        _borrowed(state.active),
+        _borrowed(state.listed),
+        _borrowed(state.sent),
+    )
+    fault: int = run(hooks, borrowed, rows, notes, longest_pause, _borrowed(pulse))
+    return fault

@@ -69,9 +69,14 @@ class Running:
         memory = self.first_memory.copy()
         self.state = State(frame, sizes, memory, memory.copy(), active, listed, sent)
 
+    @property
+    def calls(self) -> int:
+        """Of the rule's methods, so far."""
+        return int(self.state.frame[CALLS])
+
     def advance(self, rows: Rows, notes: Notes = NO_NOTES, progress: Progress = silent) -> None:
         """Offer rows, none of them in a slot that has ended. A row of no packets just lets time pass."""
-        if len(rows.slot) and not self.state.frame[CALLS]:
+        if len(rows.slot) and not self.calls:
             self.state.frame[SLOT] = min(self.state.frame[SLOT], rows.slot[0])
         if self.compiled.hooks and self.switch not in self.compiled.checked and rows.packets.any():
             self._compare(self.compiled.hooks, rows)
@@ -127,7 +132,7 @@ class Running:
 
     def _find_line(self, hooks: Hooks, state: State, rows: Rows, fault: int) -> None:
         """Machine code keeps no traceback. Run up to the call that failed, and make it in Python."""
-        state.frame[LAST_CALL] = self.state.frame[CALLS]
+        state.frame[LAST_CALL] = self.calls
         _in_machine_code(hooks, state, rows, NO_NOTES, silent)
         plain = plain_hooks(self.rule)
         hook = {loop.IN_ACCEPT: plain.accept, loop.IN_EVICT: plain.evict}.get(
