@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.measure import LQDBOUNDS, Rows, lqdbounds, process
+from benchmarks.rules import rules
 from benchmarks.traffic import traces
 
 TEXTBOOK = """
@@ -100,4 +101,16 @@ def start(folder: Path) -> Rows:
     yield "--help", str(lqdbounds("--help", runs=9))
 
 
-CASES = [textbook, simulation, traces, scaling, records, search, ports, worst, reproduce, start]
+CASES = [
+    textbook,
+    simulation,
+    traces,
+    scaling,
+    records,
+    search,
+    ports,
+    worst,
+    rules,
+    reproduce,
+    start,
+]

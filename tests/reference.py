@@ -157,10 +157,14 @@ def one_packet(name, sizes, queue, buffer):
         return after
     longest = accumulate(sorted(after, reverse=True))
     shares = accumulate(1 / k for k in range(1, ports + 1))
+    congested = sum(min(1, Fraction(n, 20)) for n in sizes)
     accepts = {
         "complete-sharing": sum(after) <= buffer,
         "complete-partitioning": after[queue] <= buffer // ports,
         "dynamic-thresholds": sizes[queue] < buffer - sum(sizes),
+        "abm": after[queue] * max(1, congested) <= Fraction(buffer - sum(sizes), 2),
+        "dynamic-thresholds(reserved=1)": sizes[queue] < 1
+        or sizes[queue] - 1 < buffer - ports - sum(max(n - 1, 0) for n in sizes),
         "harmonic": all(
             n <= h * buffer / (1 + log(ports)) for n, h in zip(longest, shares, strict=True)
         ),
@@ -168,16 +172,73 @@ def one_packet(name, sizes, queue, buffer):
     return after if accepts[name] else sizes
 
 
+class PlainSwitch:
+    """A shipped policy with its default parameters, and with its memory if it has any."""
+
+    def __init__(self, name, ports, buffer):
+        self.name = name
+        self.buffer = buffer
+        self.sizes = [0] * ports
+        self.shadow = [0] * ports
+        self.turn = 0
+
+    def offer(self, queue):
+        if self.name == "follow-lqd":
+            self._follow_lqd(queue)
+        elif self.name == "occamy":
+            self._occamy(queue)
+        else:
+            self.sizes = one_packet(self.name, self.sizes, queue, self.buffer)
+
+    def send(self):
+        self.sizes = [max(n - 1, 0) for n in self.sizes]
+        self.shadow = [max(n - 1, 0) for n in self.shadow]
+
+    def _follow_lqd(self, queue):
+        if sum(self.shadow) == self.buffer:
+            self.shadow[self.shadow.index(max(self.shadow))] -= 1
+        self.shadow[queue] += 1
+        if self.sizes[queue] < self.shadow[queue] and sum(self.sizes) < self.buffer:
+            self.sizes[queue] += 1
+
+    def _occamy(self, queue):
+        def threshold():
+            return 8 * (self.buffer - sum(self.sizes))
+
+        if self.sizes[queue] < threshold():
+            self.sizes[queue] += 1
+        while max(self.sizes) > threshold():
+            if self.sizes[self.turn] > threshold():
+                self.sizes[self.turn] -= 1
+            self.turn = (self.turn + 1) % len(self.sizes)
+
+
 def packet_by_packet(name, rows, ports, buffer):
     """What each port sends, and the buffer's content in each slot, with `rows` in their order."""
-    sizes, sent, used = [0] * ports, [0] * ports, []
+    switch = PlainSwitch(name, ports, buffer)
+    sent = [0] * ports
+    used = []
     for slot in range(max(row[0] for row in rows) + buffer + 1):
         for queue in (queue for at, queue, n in rows if at == slot for _ in range(n)):
-            sizes = one_packet(name, sizes, queue, buffer)
-        used.append(sum(sizes))
-        sent = [total + (n > 0) for total, n in zip(sent, sizes, strict=True)]
-        sizes = [max(n - 1, 0) for n in sizes]
+            switch.offer(queue)
+        used.append(sum(switch.sizes))
+        sent = [total + (n > 0) for total, n in zip(sent, switch.sizes, strict=True)]
+        switch.send()
     return sent, used
+
+
+def lqd_drops(rows, buffer):
+    """For each packet, whether LQD evicts it: the newest of the first longest queue goes."""
+    queues = [[] for _ in range(max(row[1] for row in rows) + 1)]
+    dropped = []
+    for slot in range(max(row[0] for row in rows) + 1):
+        for queue in (queue for at, queue, n in rows if at == slot for _ in range(n)):
+            queues[queue].append(len(dropped))
+            dropped.append(False)
+            if sum(map(len, queues)) > buffer:
+                dropped[max(queues, key=len).pop()] = True
+        queues = [queue[1:] for queue in queues]
+    return dropped
 
 
 def port_optimum(schedule, variant):

@@ -34,6 +34,7 @@ HARMONIC_UPPER = Published(
     "ln N + 2", "Harmonic with thresholds that are not rounded", "Kesselman and Mansour, 2004"
 )
 """It is false for whole packets in a small buffer: 5 ports with B = 5 have the ratio 5."""
+FOLLOW_LQD_LOWER = Published("(N + 1)/2", "FollowLQD, as B grows", "arXiv 2401.02801, January 2024")
 
 
 def lower_bound_beside(claim: str) -> Published:
@@ -41,8 +42,12 @@ def lower_bound_beside(claim: str) -> Published:
     return ONLINE_LOWER if claim == "online" else LQD_LOWER
 
 
-def lqd_bound(ports: int, buffer: int) -> tuple[str, Published]:
-    """What is published of LQD's ratio on this switch, and where."""
+def policy_bound(name: str, ports: int, buffer: int) -> tuple[str, Published] | None:
+    """What is published of a shipped policy's ratio on this switch, and where."""
+    if name == "follow-lqd":
+        return f"≥ {Fraction(ports + 1, 2)}", FOLLOW_LQD_LOWER
+    if name != "lqd":
+        return None
     if ports == 2 and buffer % 2 == 0:
         return f"= {Fraction(4 * buffer - 4, 3 * buffer - 2)}", LQD_TWO_PORTS
     best = LQD_THREE_PORTS if ports <= 3 else LQD_UPPER

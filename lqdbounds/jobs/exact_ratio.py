@@ -19,6 +19,7 @@ from lqdbounds.proof.ratio import checker, cycles, states
 from lqdbounds.proof.ratio.checker import Machine, RatioProof
 from lqdbounds.searching.inputs.judge import Judge
 from lqdbounds.simulation.policy.probe import Probe, SizesOnly, Snapshot, Unsuited
+from lqdbounds.simulation.rule.compiler import DECIDES_OTHERWISE, compiled
 from lqdbounds.simulation.rule.machine import RuleMachine
 
 FIRST_LAPS = 100
@@ -52,6 +53,9 @@ def exact_ratio(policy: AnyPolicy, ports: int, buffer: int, progress: Progress) 
     except checker.NotProved:
         if is_built_in(policy):  # it has no memory, so this is our bug
             raise
+        if isinstance(policy, Rule) and compiled(policy).hooks:
+            compiled(policy).give_up(policy, DECIDES_OTHERWISE)
+            return exact_ratio(policy, ports, buffer, progress)
         raise Unsuited(TWO_ANSWERS) from None
     return proof
 

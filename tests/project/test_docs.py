@@ -17,6 +17,7 @@ from nbclient import NotebookClient
 import lqdbounds
 from lqdbounds.cli import DRAWINGS, TASKS
 from lqdbounds.core import published
+from lqdbounds.model.policies.shipped import SHIPPED
 
 PAGES = [
     ROOT / "README.md",
@@ -136,6 +137,11 @@ def test_the_published_figures_are_those_of_the_code():
     listed = set(re.findall(r"^\| (?:lower|upper|exact) \| (.*) \| (.*) \| (.*) \|", page, re.M))
     assert listed == {x for x in vars(published).values() if isinstance(x, published.Published)}
     assert all(x.figure in PAGES[0].read_text() for x in (published.LQD_LOWER, published.LQD_UPPER))
+
+
+def test_every_shipped_policy_is_documented():
+    page = (ROOT / "docs/using/policies.md").read_text()
+    assert [name for name in SHIPPED if f"| `{name}` |" not in page] == []
 
 
 def test_every_public_name_is_documented():

@@ -44,9 +44,20 @@ def test_a_search_is_the_same_on_a_cluster_that_loses_a_worker(cli, cluster):
     assert Path("remote/search-lqd.yaml").read_text() == Path("results/search-lqd.yaml").read_text()
 
 
-def test_a_users_policy_travels_to_the_cluster(cli, cluster):
+@pytest.mark.parametrize("name", ["Cap", "CapRule"])
+def test_a_users_policy_travels_to_the_cluster(cli, cluster, name):
     Path("own.py").write_text((ROOT / "configs/policies/cap.py").read_text())
-    line = ["worst-case", "--policy", "own.py:Cap", "--ports", 9, "--buffer", 40, "--seconds", 1]
+    line = [
+        "worst-case",
+        "--policy",
+        f"own.py:{name}",
+        "--ports",
+        9,
+        "--buffer",
+        40,
+        "--seconds",
+        1,
+    ]
     result = cli(*line, "--scheduler", cluster.scheduler_address, "--json")
     assert result.json["ratio"] >= 4 and "warning" not in result.err
 

@@ -109,3 +109,37 @@ def test_the_picture_shows_laps_with_the_ratio():
         sent, opt = case.run.totals.values()
         assert opt / sent == pytest.approx(case.ratio, rel=0.02)
         assert case.run.slots[-1] < case.trace.slot[-1]
+
+
+class Thresholds(lb.Rule):
+    def accept(self, switch, port):
+        return switch.sizes[port] < switch.free
+
+
+@pytest.mark.parametrize(("rule", "least"), [(lb.FollowLQD(), 15), (Thresholds(), 2.65)])
+def test_the_first_round_matches_inputs_built_by_hand(rule, least):
+    case = lb.worst_case(rule, 16, 256, evaluations=1, workers=1)
+    assert case.ratio >= least
+    assert (case.repeatable, case.assumes) == (True, None)
+    assert any("no guarantee" in note for note in lb.table(case).notes)
+
+
+COMBINATION = """import lqdbounds as lb
+class Lock(lb.Rule):
+    def accept(self, switch, port):
+        if list(switch.sizes[:5]) == [3, 1, 4, 1, 5]:
+            return False
+        return switch.sizes[port] * switch.ports < switch.buffer
+"""
+
+
+def test_a_search_is_never_worse_than_its_start(cli):
+    Path("lock.py").write_text(COMBINATION)
+    lap = [(1, 3), (2, 1), (3, 4), (4, 1), (5, 5), (9, 90)]
+    rows = [f"{1 + 90 * n},{port},{packets}" for n in range(9) for port, packets in lap]
+    Path("mine.csv").write_text("\n".join(["slot,queue,packets", *rows]))
+    line = ["--policy", "lock.py:Lock", "--buffer", 90, "--ports", 9, "--json"]
+    own = cli("simulate", "mine.csv", *line, "--order", "file").json["rows"][-1]["ratio"]
+    assert cli("worst-case", *line, *QUICK, "--start", "mine.csv").json["ratio"] >= own > 6
+    line = ["worst-case", "--policy", "lqd", "--ports", 5, "--buffer", 90, "--start", "mine.csv"]
+    assert cli(*line).refuses("mine.csv", "6 queues", "5 ports")

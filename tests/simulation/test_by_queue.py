@@ -31,7 +31,10 @@ def test_a_shipped_policy_equals_the_plain_one(name, order):
         sent, used = reference.packet_by_packet(name, listed, 9, buffer)
         edges = np.arange(0, trace.slot.max(initial=-1) + 1, 3)
         peaks = [max(used[t : min(t + 3, trace.slot[-1] + 1)]) for t in edges]
-        for policy in (shipped_class(name)(), Interpreted(shipped_class(name)())):
+        shipped = shipped_class(name)()
+        for policy in (
+            [shipped] if isinstance(shipped, lb.Rule) else [shipped, Interpreted(shipped)]
+        ):
             notes = runs.run(policy, trace, buffer, blank_notes(trace, edges))
             assert (notes.sent.tolist(), notes.peaks.tolist()) == (sent, peaks), seed
 
@@ -89,7 +92,7 @@ def test_lqd_cuts_offers_that_add_up_past_int64():
     assert set(LQD().keep(View(1, 10**14, np.arange(10**6), 0 * many, many))) == {10**8}
 
 
-@pytest.mark.filterwarnings("ignore:a buffer of")
+@pytest.mark.filterwarnings("ignore:no policy drops")
 @pytest.mark.parametrize("seed", range(20))
 def test_the_figures_by_queue_equal_the_plain_ones(seed, monkeypatch):
     rows, buffer = random_rows(seed)

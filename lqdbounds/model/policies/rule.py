@@ -7,7 +7,7 @@ from lqdbounds.core.arrays import Ints
 
 
 class Switch(Protocol):
-    """What the methods of a `Rule` see. They may change the entries of `memory`, and nothing else."""
+    """What the methods of a `Rule` see. They may change only the entries of `memory`."""
 
     @property
     def ports(self) -> int:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from lqdbounds.core import published
 from lqdbounds.core.numbers import switch_words
+from lqdbounds.model.policies.shipped import shipped_name
 from lqdbounds.report.makers import TABLES
 from lqdbounds.report.table import RATIO, Column, Table
 
@@ -19,8 +20,8 @@ MODEL = (
     "then every non-empty queue sends one."
 )
 ASSUMED = (
-    "The condition is that the policy decides from the queue sizes alone or, for a rule, from those "
-    "and switch.memory. We saw nothing else, but only of a compiled rule can we be sure."
+    "The condition is that the policy decides from the queue sizes alone or, for a rule, from "
+    "those and switch.memory. We saw nothing else, but only of a compiled rule can we be sure."
 )
 NO_GUARANTEE = "A search is no guarantee: a far worse input may exist."
 UPPER = "upper: e/(e−1), rounded up, by our proof for LQD; checked in Coq, and not peer-reviewed."
@@ -66,12 +67,14 @@ def worst_cases_table(result: WorstCases, title: str) -> Table:
     sources = {}
     for case in result.cases:
         bound = ""
-        if case.upper:  # of the shipped policies, only LQD has a published bound that holds here
-            bound, source = published.lqd_bound(case.ports, case.buffer)
+        if known := published.policy_bound(
+            shipped_name(case.policy.policy), case.ports, case.buffer
+        ):
+            bound, source = known
             sources[source] = str(source)
         rows.append(_row(case) | {"published": bound})
     cited = [f"published: {'; '.join(sources.values())}."] if sources else []
-    if any(case.policy.name == "harmonic" for case in result.cases):
+    if any(shipped_name(case.policy.policy) == "harmonic" for case in result.cases):
         cited.append(f"{published.HARMONIC_UPPER} is not shown: with whole packets it can fail.")
     return Table(
         "The worst case of each policy, on switches of N ports and a buffer of B packets",

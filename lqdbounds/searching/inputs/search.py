@@ -16,7 +16,6 @@ from numpy.random import Generator
 
 from lqdbounds.core.choices import Objective
 from lqdbounds.core.errors import LqdboundsError
-from lqdbounds.core.warn import warn
 from lqdbounds.model.policies.copies import Original
 from lqdbounds.model.policies.shipped import shipped_class
 from lqdbounds.searching.inputs import families
@@ -82,16 +81,14 @@ class Climber:
         longest = min(max(self.seconds, 1), 4 * LONG_SECONDS)
         for pattern in patterns:
             new = self.short_run(judge, pattern.within(judge.ports, judge.buffer), longest)
-            if new is None:
-                warn("inputs that would take too long on so large a switch are not tried")
-            elif best is None or new.ratio > best.ratio:
+            if new and (best is None or new.ratio > best.ratio):
                 best = new
             if best and (self.spent > stop or time.monotonic() > self.deadline):
                 break
         return best or Climbed(SMALLEST, judge.ratio(SMALLEST, 1), 1)
 
     def climb(self, judge: Judge, current: Climbed, seconds: float) -> Climbed:
-        """Simulated annealing. Of two equal patterns the simpler wins, which keeps them readable."""
+        """Simulated annealing. Of two equal patterns the simpler wins, which keeps them short."""
         best = current
         stop = self.spent + seconds
         heat = HOTTEST * self.rng.random() ** 2
@@ -162,7 +159,7 @@ class InputSearch:
         return Improved(found.pattern.genes(found.laps), found.ratio, climber.runs)
 
     def _climbed(self, climber: Climber, start: Climbed, seconds: float) -> Climbed:
-        """Where runs are slow, climb on a smaller switch, and keep the result if it carries over."""
+        """Where runs are slow, climb on a smaller switch, and keep what carries over."""
         judge = self.judge
         model = self._model(judge, climber.rng)
         slow = start.laps * judge.lap_seconds(start.pattern) > SLOW_RUN

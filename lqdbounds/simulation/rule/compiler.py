@@ -45,6 +45,11 @@ from lqdbounds.simulation.rule.world import World
 POINTER = types.CPointer(types.int64)
 SIGNATURE = types.int64(POINTER, POINTER, POINTER, types.int64)
 """Of a compiled method: the frame, the sizes, the memory and a port give an answer."""
+PACKAGE = Path(__file__).resolve().parents[2]
+DECIDES_OTHERWISE = (
+    "compiled, it decides otherwise (by a negative power of a whole number, an overflow, or chance "
+    "other than `switch.random()`?)"
+)
 KEPT = 32
 """Compiled rules that a process remembers."""
 
@@ -142,7 +147,13 @@ def _compile(rule: Rule) -> Compiled:
         else:
             result.give_up(rule, _why_not(getattr(rule, name), failure))
             return result
-    result.hooks = Hooks(*addresses, pure[ACCEPT] and pure[EVICT], pure[AFTER_SLOT])  # type: ignore[call-arg,arg-type]
+    result.hooks = Hooks(
+        accept=addresses[ACCEPT],
+        evict=addresses[EVICT],
+        after_slot=addresses[AFTER_SLOT],
+        packets_repeat=pure[ACCEPT] and pure[EVICT],
+        slots_repeat=pure[AFTER_SLOT],
+    )
     return result
 
 
@@ -181,10 +192,10 @@ def _why_not(method: Any, error: Exception) -> str:
     code = getattr(inspect.unwrap(method), "__code__", None)
     file, line = (code.co_filename, code.co_firstlineno) if code else ("?", 0)
     for other_file, other_line in re.findall(r'File "(.+?)", line (\d+)', text):
-        if Path(other_file).name == Path(file).name or "lqdbounds" not in other_file:
-            if "site-packages" not in other_file:
-                file, line = other_file, other_line
-                break
+        is_ours = Path(other_file).resolve().is_relative_to(PACKAGE)
+        if not is_ours and "site-packages" not in other_file:
+            file, line = other_file, other_line
+            break
     noise = ("Failed in ", "Internal error", "During:")
     cause = next((x for x in text.splitlines() if x.strip() and not x.startswith(noise)), "")
     cause = re.sub(r"Module\(<module '(\w+)'.*", r"\1", cause.strip())

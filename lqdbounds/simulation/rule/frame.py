@@ -1,4 +1,4 @@
-"""What the loop and a rule's methods share: a *frame* of whole numbers, and the switch made of it."""
+"""What the loop and a rule's methods share: a *frame* of numbers, and the switch made of it."""
 
 from typing import Any, NamedTuple
 

@@ -32,7 +32,7 @@ def beyond_its_state(rule: Rule) -> str:
 
 
 def is_surely_pure(running: Running) -> bool:
-    """Whether the rule has been compiled in the pure world, and its first memory can be made there."""
+    """Whether the rule was compiled in the pure world, and its first memory can be made there."""
     if not running.compiled.pure:
         return False
     if not has_method(running.rule, "memory"):

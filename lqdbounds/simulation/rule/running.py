@@ -17,7 +17,7 @@ from lqdbounds.model.policies.rule import Rule, has_method
 from lqdbounds.model.row_order import Rows
 from lqdbounds.model.trace import first_packets
 from lqdbounds.simulation.rule import loop
-from lqdbounds.simulation.rule.compiler import Hooks, compiled, plain_hooks
+from lqdbounds.simulation.rule.compiler import DECIDES_OTHERWISE, Hooks, compiled, plain_hooks
 from lqdbounds.simulation.rule.frame import (
     BUFFER,
     CALLS,
@@ -75,7 +75,7 @@ class Running:
         return int(self.state.frame[CALLS])
 
     def advance(self, rows: Rows, notes: Notes = NO_NOTES, progress: Progress = silent) -> None:
-        """Offer rows, none of them in a slot that has ended. A row of no packets just lets time pass."""
+        """Offer rows, none in a slot that has ended. A row of no packets just lets time pass."""
         if len(rows.slot) and not self.calls:
             self.state.frame[SLOT] = min(self.state.frame[SLOT], rows.slot[0])
         if self.compiled.hooks and self.switch not in self.compiled.checked and rows.packets.any():
@@ -131,13 +131,15 @@ class Running:
             raise _blame(state, "failed when compiled, but not in plain Python")
 
     def _find_line(self, hooks: Hooks, state: State, rows: Rows, fault: int) -> None:
-        """Machine code keeps no traceback. Run up to the call that failed, and make it in Python."""
+        """Machine code keeps no traceback. Run up to the call that failed; make it in Python."""
         state.frame[LAST_CALL] = self.calls
         _in_machine_code(hooks, state, rows, NO_NOTES, silent)
         plain = plain_hooks(self.rule)
-        hook = {loop.IN_ACCEPT: plain.accept, loop.IN_EVICT: plain.evict}.get(
-            fault, plain.after_slot
-        )
+        hook = {
+            loop.IN_ACCEPT: plain.accept,
+            loop.IN_EVICT: plain.evict,
+            loop.IN_AFTER_SLOT: plain.after_slot,
+        }[fault]
         before = _copied(state)
         try:
             with np.errstate(divide="raise", invalid="raise"):  # as compiled code does
@@ -146,7 +148,7 @@ class Running:
             raise _blame(before, f"failed: {describe_failure(error)}") from error
 
     def _compare(self, hooks: Hooks, rows: Rows) -> None:
-        """Compiled arithmetic is not quite Python's: there, 2 ** -1 is 0. Python's is what was meant."""
+        """Compiled arithmetic is not quite Python's: there, 2 ** -1 is 0. Python's was meant."""
         self.compiled.checked.add(self.switch)
         start = first_packets(rows, COMPARED)
         pause_ends = int(self.state.frame[SLOT]) + COMPARED
@@ -160,11 +162,7 @@ class Running:
         self.check(plain, watched(job, len(start.slot), silent))
         same = np.array_equal(fast.sent, plain.sent) and np.array_equal(fast.memory, plain.memory)
         if not same:
-            self.compiled.give_up(
-                self.rule,
-                "compiled, it decides otherwise (by a negative power of a whole number, an overflow, "
-                "or chance other than `switch.random()`?)",
-            )
+            self.compiled.give_up(self.rule, DECIDES_OTHERWISE)
             warn(self.compiled.problem)
 
 

@@ -18,3 +18,8 @@ SHIPPED = {
 def shipped_class(name: str) -> type:
     found: type = resolve_name(f"{__name__}.{SHIPPED[name]}")
     return found
+
+
+def shipped_name(policy: object) -> str:
+    """The name for `--policy` of this very class, whatever it is labelled; "" for any other."""
+    return next((name for name in SHIPPED if type(policy) is shipped_class(name)), "")

@@ -1,6 +1,7 @@
 """Dynamic Thresholds, by Choudhury and Hahne; and with a reserve, as switches are configured."""
 
 from fractions import Fraction
+from functools import wraps
 from typing import Any
 
 from lqdbounds.core import limits
@@ -17,15 +18,16 @@ class DynamicThresholds(BuiltIn):
     With packets `reserved` for each port, it is a `Rule`: see `WithReserve`.
     """
 
-    def __new__(cls, *given: Any, **named: Any) -> Any:
-        if cls is DynamicThresholds and (any(given[1:]) or named.get("reserved")):
-            return WithReserve(*given, **named)
-        return super().__new__(cls)
-
     def __init__(self, alpha: float | str | Fraction = 1, reserved: int = 0) -> None:
         if reserved:
             raise InputError("a class derived from DynamicThresholds has no reserve; write a Rule")
         self.alpha = checked_alpha(alpha)
+
+    @wraps(__init__, assigned=())  # for its signature; a derived class may have any other
+    def __new__(cls, *given: Any, **named: Any) -> Any:
+        if cls is DynamicThresholds and (any(given[1:]) or named.get("reserved")):
+            return WithReserve(*given, **named)
+        return super().__new__(cls)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(alpha='{self.alpha}')"
