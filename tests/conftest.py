@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from lqdbounds.cli import main
 from lqdbounds.core.progress import log
+from lqdbounds.files.traffic import batches, capture, source
 
 settings.register_profile(
     "seeded",
@@ -57,3 +58,13 @@ def cli(tmp_path, monkeypatch, capsys):
 
     yield run
     log.handlers, log.propagate = [], True
+
+
+@pytest.fixture(params=["csv", "arrow", "pieces"])
+def splitter(request, monkeypatch):
+    """Small files take the plain path. Force the fast one too, and many pieces."""
+    if request.param != "csv":
+        monkeypatch.setattr(batches, "SMALL", 0)
+    if request.param == "pieces":
+        monkeypatch.setattr(source.Source.blocks, "__defaults__", (1001,))
+        monkeypatch.setattr(capture, "BLOCK", 37)

@@ -1,11 +1,14 @@
 """Traffic in the forms that researchers have, and plain arithmetic on its contents."""
 
+import bz2
 import gzip
+import lzma
 import random
 from collections import Counter
 
 import captures
 import pandas as pd
+import pyarrow as pa
 
 ADDRESSES = ["198.51.100.7", "198.51.100.20", "203.0.113.5", "2001:db8::5"]
 EPOCH = 1_800_000_000 * 10**9
@@ -17,7 +20,7 @@ def packets_of(seed, count=60):
     times = [
         EPOCH + 120 * rng.randrange(count // 4) - rng.choice([0, 0, 1, -77]) for _ in range(count)
     ]
-    sizes = rng.choices([64, 1500, 1501, 4000], k=count)
+    sizes = rng.choices([64, 1500, 1523, 4000], k=count)
     return [
         (EPOCH - 120, ADDRESSES[0], 64),
         *zip(times, rng.choices(ADDRESSES, k=count), sizes, strict=True),
@@ -64,6 +67,14 @@ def iso(time):
     return f"{pd.Timestamp(time // 10**9, unit='s')}.{time % 10**9:09}"
 
 
+def frame_time(time):
+    return f"{pd.Timestamp(time):%b %e, %Y %H:%M:%S}.{time % 10**9:09} Central European Time"
+
+
+def parquet(packets):
+    return pd.DataFrame(packets, columns=["time_ns", "dst", "bytes"]).to_parquet()
+
+
 POSITIONS = {"columns": "time=1,queue=2,bytes=3"}
 FORMS = {
     "plain": (log, {}),
@@ -92,6 +103,20 @@ FORMS = {
     "pcap": (lambda p: captures.pcap([(0, None, 60), *p]), {}),
     "pcap, gzip": (lambda p: gzip.compress(captures.pcap(p, ">")), {}),
     **{link: (lambda p, link=link: captures.pcap(p, link=link), {}) for link in captures.LINKS},
+    "bzip2": (lambda p: bz2.compress(log(p).encode()), {}),
+    "xz": (lambda p: lzma.compress(captures.pcapng(p)), {}),
+    "zstd": (lambda p: pa.compress(log(p).encode(), "zstd", asbytes=True), {}),
+    "parquet": (parquet, {}),
+    "time of day": (lambda p: log(p, time=lambda t: iso(t).split()[1]), {}),
+    "frame.time": (
+        lambda p: log(p, "frame.time\tip.dst\tframe.len", "{}\t{}\t{}", frame_time),
+        {},
+    ),
+    "dates under time_ns": (lambda p: log(p, "time_ns,dst,bytes", time=iso), {}),
+    "summary with dates": (lambda p: log(p, "", " 7 {} 192.0.2.1 → {} RTP EVENT {} x", iso), {}),
+    "comments, footer": (lambda p: log(p).replace("\n", "\n# a, b\n", 3) + "(9 rows)\n", {}),
+    "stray quotes": (lambda p: log(p, "time;dst;len;info", '{};{};{};"open'), {}),
+    "cells of two lines": (lambda p: log(p, "time,dst,len,info", '{},{},{},"two\nlines"'), {}),
     "pcapng": (captures.pcapng, {}),
     "pcapng, big-endian": (lambda p: captures.pcapng([*p, (0, None, 60)], ">"), {}),
 }

@@ -1,10 +1,8 @@
 """From a command's arguments to the config, trace or policies that they name."""
 
-import re
 import sys
 from collections.abc import Collection
-from contextlib import redirect_stdout, suppress
-from dataclasses import replace
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,39 +11,18 @@ from lqdbounds.core import limits
 from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.warn import unused
+from lqdbounds.files.kinds import COMPRESSED_SUFFIXES, CONFIG_SUFFIXES, TRACE_SUFFIXES, is_traffic
 
 if TYPE_CHECKING:
     from lqdbounds.files.config import Config
     from lqdbounds.model.policies.interface import NamedPolicy
     from lqdbounds.model.trace import Trace
 
-TRACE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".gz", ".pcap", ".pcapng")
-CONFIG_SUFFIXES = (".yaml", ".yml", ".json")
-CONFIG_KEY = re.compile(rb"""(?im)(^|[{,])[^\w\n]*(k|phases|harmonic|buffer)["']?\s*:""")
-ONLY_KEYS = re.compile(rb"(\w+: .*\n)+\s*")
-
 
 def check_packet_size(instance: "Config | Trace", packet_size: str | None) -> None:
     read = getattr(instance, "reading", None)
     if not (read and (read.slot_seconds or read.has_bytes)):
         unused("without times or bytes", packet_size=packet_size)
-
-
-def is_trace(path: Path) -> bool:
-    """By its suffix or, if that says nothing, by whether it lacks the keys of a config."""
-    if path.suffix.lower() in TRACE_SUFFIXES:
-        return True
-    if path.suffix.lower() in CONFIG_SUFFIXES:
-        return False
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                start = file.read(limits.CONFIG_BYTES + 1)
-            is_capture = b"\0\0\0" in start[:24] and b"\0" not in start[:4]
-            long = len(start) > limits.CONFIG_BYTES
-            keys = CONFIG_KEY.search(start.replace(b"\0", b"")) or ONLY_KEYS.fullmatch(start)
-            return long or is_capture or not keys
-    return False
 
 
 def config(
@@ -82,22 +59,30 @@ def config_or_trace(
     """The input, the buffer size if that is a trace, and a name."""
     reading = options.given()
     piped_trace = path and reading and not path.is_file() and path.suffix not in CONFIG_SUFFIXES
-    if path is None or not (piped_trace or is_trace(path)):
+    if path is None or not (piped_trace or is_traffic(path)):
         unused("on a schedule", **{key: reading[key] for key in reading if key != "packet_size"})
         found, name = config(path, k, buffer, ports, cycles)
         return found, None, name
+    trace, name = traffic(
+        path, k, ports, cycles, options
+    )  # first, so that a bad file is called that
+    if buffer is None:
+        raise InputError(f"{path}: a trace needs --buffer")
+    return trace, limits.whole("--buffer", buffer, 1, limits.BUFFER), name
+
+
+def traffic(
+    path: Path, k: int | None, ports: int | None, cycles: int | None, options: Reading
+) -> tuple["Trace", str]:
+    """The trace of a traffic file or a workload, and a name."""
     from lqdbounds.files.traffic.reader import load_trace
 
     if k is not None or cycles is not None:
         raise InputError(f"{path}: --k and --cycles are for schedules, not for a trace")
-    trace = load_trace(path, **reading)  # first, so that a file that is no trace is called that
-    if buffer is None:
-        raise InputError(f"{path}: a trace needs --buffer")
-    limits.whole("--buffer", buffer, 1, limits.BUFFER)
-    if ports is not None:
-        with located(path):
-            trace = replace(trace, ports=limits.whole("--ports", ports, 1, limits.QUEUES))
-    return trace, buffer, Path(path.name.removesuffix(".gz")).stem
+    trace = load_trace(path, ports=ports, **options.given())
+    if path == Path("-"):
+        return trace, "input"
+    return trace, (Path(path.stem) if path.suffix in COMPRESSED_SUFFIXES else path).stem
 
 
 def policies(names: Collection[str], ties: Ties | None, alpha: str | None) -> list["NamedPolicy"]:

@@ -45,6 +45,10 @@ class Reading:
             help="Offer a slot's packets queue by queue, or one by one as listed. [default: queue]"
         ),
     ] = None
+    until: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Keep the arrivals within this of the first: 30ms."),
+    ] = None
 
     def given(self) -> dict[str, Any]:
         """The options that the user has set."""

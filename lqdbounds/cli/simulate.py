@@ -11,6 +11,7 @@ from lqdbounds.core import units
 from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import located
 from lqdbounds.core.warn import unused
+from lqdbounds.files.kinds import is_workload, start_of
 from lqdbounds.files.names import checked_name, figure_paths, picture_paths, table_paths
 
 SHOWN_QUEUES = 5
@@ -40,14 +41,15 @@ def simulate(
 ) -> None:
     """Run OPT, LQD and other policies on a schedule or on real traffic.
 
-    It reads traces, packet logs, flow lists, wide tables, pcap and pcapng. With --out it also
-    draws the buffer's occupancy or, for several buffers, the loss.
+    It reads workloads, traces, packet logs, flow lists, wide tables, Parquet, pcap and pcapng; and
+    standard input as -. With --out it also draws the occupancy or, for several buffers, the loss.
 
     \b
     Example:
       lqdbounds simulate configs/burst.yaml --ties newest
       lqdbounds simulate configs/traces/comparison.csv --buffer 6 --policy complete-sharing
       lqdbounds simulate configs/traces/incast.pcap --rate 1Gbps --buffer 30kB --buffer 60kB
+      lqdbounds simulate configs/workloads/mixed.yaml --buffer 1MB --until 5ms --policy abm
     """
     from lqdbounds.report.tables.traffic import queues_table
 
@@ -87,17 +89,24 @@ def trace(
     out: options.Out = options.RESULTS,
     as_json: options.AsJson = False,
 ) -> None:
-    """Write a schedule's arrivals as a trace.
+    """Write the arrivals of a schedule or a workload as a trace.
 
     \b
     Example:
       lqdbounds trace --k 4 --buffer 6 --cycles 2
+      lqdbounds trace configs/workloads/mixed.yaml
     """
     from lqdbounds.report.results import files_of
 
-    given, title = inputs.config(config, k, buffer, ports, cycles)
+    given: lb.Trace | lb.Config
+    if config and is_workload(start_of(config)):
+        unused("on a workload", buffer=buffer)
+        with console.working():
+            given, title = inputs.traffic(config, k, ports, cycles, DEFAULTS)
+    else:
+        given, title = inputs.config(config, k, buffer, ports, cycles)
     name = checked_name(name, f"{title}-trace")
     outputs.check([out / f"{name}.csv"], config)
     with located(config or title), console.working():
-        files = files_of(lb.arrivals(given), out, name)
+        files = files_of(given if isinstance(given, lb.Trace) else lb.arrivals(given), out, name)
     outputs.deliver(files, as_json=as_json)

@@ -7,6 +7,7 @@ PATTERNS = (
     "configs/**/*.yaml",
     "configs/**/*.csv",
     "configs/**/*.pcap",
+    "configs/**/*.txt",
     "configs/**/*.py",
     "results/certificates/**/*.json",
 )

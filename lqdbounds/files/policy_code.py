@@ -51,7 +51,7 @@ def load_policy(text: str, ties: Ties | None = None, alpha: str | None = None) -
             found = getattr(_module(source), attribute, None) if source else shipped_class(name)
             if found is None:
                 raise InputError(f"there is nothing named {excerpt(attribute)}")
-            policy = found
+            policy: Any = found
             parameters = {}
             if isinstance(found, type) or match["arguments"]:
                 parameters = _by_name(found, positional, keywords)

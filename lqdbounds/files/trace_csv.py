@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from lqdbounds.core.choices import Order
 from lqdbounds.model.trace import COLUMNS, Trace
 
 IDLE_PORTS = 10_000
@@ -16,11 +15,9 @@ def trace_text(trace: Trace) -> str:
     """
     pieces = [",".join(COLUMNS) + "\n"]
     table = np.column_stack([trace.slot, trace.queue + 1, trace.packets])
-    if trace.order is Order.FILE or trace.ports > len(trace.labels):
-        idle = np.setdiff1d(
-            np.arange(min(trace.ports, len(trace.labels) + IDLE_PORTS)), trace.queue
-        )
-        pieces += [f"1,{port + 1},0\n" for port in idle.tolist()]
+    listed = min(trace.ports, len(trace.labels) + IDLE_PORTS)
+    idle = np.flatnonzero(np.bincount(trace.queue, minlength=listed) == 0)
+    pieces += [f"1,{port + 1},0\n" for port in idle.tolist()]
     for rows in np.array_split(table, len(table) // 100_000 + 1):
         pieces.append("%d,%d,%d\n" * len(rows) % tuple(rows.ravel().tolist()))
     return "".join(pieces)

@@ -64,5 +64,5 @@ def test_a_written_config_reads_back(tmp_path, seed):
 
 
 def test_every_shipped_config_loads():
-    paths = list(ROOT.glob("configs/**/*.yaml"))
+    paths = set(ROOT.glob("configs/**/*.yaml")) - set(ROOT.glob("configs/workloads/*"))
     assert len(paths) > 10 and all(load_config(path).schedule.deaths for path in paths)

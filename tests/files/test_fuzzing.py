@@ -88,6 +88,10 @@ TRAFFIC = {
             "no header",
             "exponents",
             "gzip",
+            "xz",
+            "zstd",
+            "parquet",
+            "stray quotes",
             "vlan",
             "pcapng",
         )
@@ -114,8 +118,8 @@ def test_damaged_traffic_is_read_alike_by_both_splitters_or_refused(tmp_path, fo
                 outcomes.append(rows_of(load_trace(path, rate="100Gbps", **options)))
             except InputError as error:
                 assert str(error).startswith(str(path)) and len(str(error)) < 700
-                outcomes.append("quotes" if "quotes" in str(error) else str(error))
-    assert outcomes[0] in (outcomes[1], "quotes")  # Arrow forgives text after a closing quote
+                outcomes.append(str(error))
+    assert outcomes[0] == outcomes[1]
 
 
 @settings(max_examples=500)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import captures
 import pandas as pd
+import pyarrow as pa
 import pytest
 import reference
 from instances import ROOT
@@ -24,18 +25,9 @@ from traffic_forms import (
 
 import lqdbounds as lb
 from lqdbounds.core import units
-from lqdbounds.files.traffic import batches, source
 
 
-@pytest.fixture(params=["csv", "arrow", "pieces"])
-def splitter(request, monkeypatch):
-    """Small files take the plain path. Force the fast one too, and many pieces."""
-    if request.param != "csv":
-        monkeypatch.setattr(batches, "SMALL", 0)
-    if request.param == "pieces":
-        monkeypatch.setattr(source.Source.blocks, "__defaults__", (1001,))
-
-
+@pytest.mark.filterwarnings("ignore:the times come in steps")
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_trace(tmp_path, splitter, form):
     write, options = FORMS[form]
@@ -45,6 +37,7 @@ def test_every_form_gives_the_same_trace(tmp_path, splitter, form):
         assert rows_of(trace) == expected(packets)
 
 
+@pytest.mark.filterwarnings("ignore:the times come in steps")
 @pytest.mark.parametrize("seed", range(30))
 def test_slots_are_exact_for_any_rate_and_precision(tmp_path, splitter, seed):
     rng = random.Random(seed)
@@ -69,7 +62,11 @@ def test_data_frames_are_read_like_files():
             "n": frame["bytes"] * 1.0,
         }
     )
-    for given, columns in ((frame, None), (dated, "time=at,queue=to,bytes=n")):
+    for given, columns in (
+        (frame, None),
+        (pa.table(frame), None),
+        (dated, "time=at,queue=to,bytes=n"),
+    ):
         assert rows_of(lb.load_trace(given, rate=1e11, columns=columns)) == expected(packets)
     wide = pd.DataFrame({"t": [1, 2], "a": [3, None], "b": ["0", 4]})
     assert rows_of(lb.load_trace(wide, format="wide")) == {(1, "a"): 3, (2, "b"): 4}

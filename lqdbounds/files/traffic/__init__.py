@@ -1,1 +1,1 @@
-"""Reading traffic: bytes → layout → cells → events → trace. See docs/using/traffic.md."""
+"""Reading traffic: bytes → layout → cells → arrivals → trace. See docs/using/traffic.md."""

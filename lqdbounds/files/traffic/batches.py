@@ -1,31 +1,38 @@
-"""Rows as batches of columns. Arrow splits regular pieces, and the csv module all others."""
+"""Text as batches of columns. Arrow splits regular pieces, and `cells.py` all others."""
 
-import csv
-import io
 import re
 from codecs import BOM_UTF8
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lqdbounds.core.errors import InputError
+from lqdbounds.files.traffic import summary
+from lqdbounds.files.traffic.cells import Row, has_plain_quotes, rows_in
 from lqdbounds.files.traffic.layout import Layout
-from lqdbounds.files.traffic.source import Text, count
+from lqdbounds.files.traffic.lines import Text
 from lqdbounds.files.traffic.values import ArrowCells, Cells
 
-WIDEST_PADDING = 40
 SMALL = 2**16
-"""Bytes that the csv module reads in less time than it takes to import Arrow."""
+"""Bytes that Python splits in less time than it takes to import Arrow."""
 THREADS = 2
 """More would wait for the one thread that reads and gathers."""
-FRAME_ROWS = 2**18
+REMARKS = "comments or footers"
+UNANNOUNCED = "past the announced flows"
 FLOW_ROW = re.compile(rb'(?m)^[ \t"]*\d[^a-df-zA-DF-Z\n]*\n')
 """Flow lists often end with a few lines of explanation, which are no flows."""
+COMMENT = re.compile(rb'(?m)^"?#(?!#{3,}[,;\t|]|N/A|[A-Z/0]+[!?]).*')
+"""A spreadsheet's marks of an error, such as #N/A and #VALUE!, are bad cells and not comments."""
+FOOTER = re.compile(
+    rb"(?im)^(\(?\d+ (rows?|records?|packets? (captured|received|dropped))\b.*|[-=+]{3,} *"
+    rb"|(end|eof|done|finished)\b[a-z .]*)[,;|\t]*$"
+)
+TAIL = 1000
+"""Bytes at the end of a file in which a footer is sought."""
 
 
 class Batch(NamedTuple):
@@ -34,15 +41,11 @@ class Batch(NamedTuple):
     """Where a row of the batch stands in its source."""
 
 
-def _wanted(layout: Layout) -> list[int]:
-    return sorted({*layout.roles.values(), *layout.wide.values()})
-
-
-def of_text(text: Text, layout: Layout) -> Iterator[Batch]:
+def of_text(text: Text, layout: Layout, left_out: Counter[str]) -> Iterator[Batch]:
     """Threads split the next few pieces meanwhile."""
     ahead = deque[Future[Batch]]()
     with ThreadPoolExecutor(THREADS) as threads:
-        for line, piece in _pieces(text, layout):
+        for line, piece in _pieces(text, layout, left_out):
             ahead.append(threads.submit(_split, piece, line, layout))
             if len(ahead) > THREADS:
                 yield ahead.popleft().result()
@@ -51,22 +54,48 @@ def of_text(text: Text, layout: Layout) -> Iterator[Batch]:
 
 
 def _split(piece: bytes, line: int, layout: Layout) -> Batch:
-    fast = len(piece) > SMALL and not layout.ragged and _by_arrow(piece, line, layout)
-    return fast or _by_csv(piece, line, layout)
+    fast = len(piece) > SMALL and _by_arrow(piece, line, layout)
+    return fast or _in_python(piece, line, layout)
 
 
-def _pieces(text: Text, layout: Layout) -> Iterator[tuple[int, bytes]]:
-    """Of a flow list, only as many rows as it announces; the rest count as `text.unread`."""
-    left = layout.flows
+def _pieces(text: Text, layout: Layout, left_out: Counter[str]) -> Iterator[tuple[int, bytes]]:
+    """What is no row is blanked, so that the lines keep their numbers."""
+    flows_left = layout.flows
     for line, piece in text.pieces(layout.skip):
+        piece, remarks = _without_remarks(piece, layout, text.lines - line)
+        left_out[REMARKS] += remarks
+        if layout.kind == summary.KIND:
+            piece = summary.as_table(piece)
         if layout.delimiter == " " and _is_padded(piece):
             piece = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]+", b" ", piece))
-        if left is not None:
-            rows = [match.end() for match in islice(FLOW_ROW.finditer(piece), left)]
-            whole, left = piece, left - len(rows)
-            piece = piece if left else piece[: max(rows, default=0)]
-            text.unread += len(FLOW_ROW.findall(whole, len(piece)))
+        if flows_left is not None:
+            ends = [match.end() for match in islice(FLOW_ROW.finditer(piece), flows_left)]
+            flows_left -= len(ends)
+            if not flows_left:
+                end = max(ends, default=0)
+                left_out[UNANNOUNCED] += len(FLOW_ROW.findall(piece, end))
+                piece = piece[:end]
         yield line, piece
+
+
+def _without_remarks(piece: bytes, layout: Layout, lines_left: int) -> tuple[bytes, int]:
+    """Blank the comments, and the footers at the end of the file. Also return their number."""
+    remarks = 0
+
+    def blanked(match: re.Match[bytes]) -> bytes:
+        nonlocal remarks
+        could_be_a_row = match[0].count(layout.delimiter.encode()) == layout.width - 1
+        if could_be_a_row and layout.roles.get("queue") == 0:  # a label may be any text
+            return match[0]
+        remarks += 1
+        return b""
+
+    if b"#" in piece:
+        piece = COMMENT.sub(blanked, piece)
+    tail = piece.rfind(b"\n", 0, max(len(piece) - TAIL, 0)) + 1
+    if FOOTER.search(piece, tail) and piece.count(b"\n") >= lines_left:
+        piece = piece[:tail] + FOOTER.sub(blanked, piece[tail:])
+    return piece, remarks
 
 
 def _is_padded(piece: bytes) -> bool:
@@ -74,15 +103,15 @@ def _is_padded(piece: bytes) -> bool:
 
 
 def _by_arrow(piece: bytes, line: int, layout: Layout) -> Batch | None:
-    """None unless Arrow reads the piece as the csv module would."""
+    """None unless Arrow reads the piece as `_in_python` would."""
     import pyarrow as pa
     from pyarrow import csv as arrow_csv
 
-    quoted = b'"' in piece
-    if quoted and _pads_a_quote(piece, layout.delimiter):
+    data = np.frombuffer(piece, np.uint8)
+    if b'"' in piece and not has_plain_quotes(data, ord(layout.delimiter)):
         return None
     names = [str(column) for column in range(layout.width)]
-    wanted = [names[column] for column in _wanted(layout)]
+    wanted = [names[column] for column in layout.wanted]
     try:
         table = arrow_csv.read_csv(
             pa.py_buffer(piece),
@@ -97,85 +126,43 @@ def _by_arrow(piece: bytes, line: int, layout: Layout) -> Batch | None:
         )
     except pa.ArrowInvalid:
         return None
-    merged_lines = quoted and (table.num_rows != count(piece, "\n") or count(piece, '"') % 2)
-    if merged_lines or table.num_rows == 0 or piece.startswith(BOM_UTF8):
+    if table.num_rows == 0 or piece.startswith(BOM_UTF8):
         return None
     columns: dict[int, Cells] = {int(n): ArrowCells(table[n].chunk(0)) for n in wanted}
     first = ArrowCells(table[wanted[0]].chunk(0))
     if first.may_be_blank() and _has_empty_row(piece, layout):
         return None
-    for role, column in layout.roles.items():
+    for role, column in layout.roles.items():  # here, while the main thread is busy
         if role.endswith("queue"):
             columns[column].labels()
         else:
-            columns[column].plain(role.startswith("time"))
-    return Batch(columns, lambda row: _by_csv(piece, line, layout).place(row))
-
-
-def _pads_a_quote(piece: bytes, delimiter: str) -> bool:
-    """Whether a cell starts with spaces and a quote, which Arrow would take for text."""
-    data = np.frombuffer(b"\n" + piece, np.uint8)
-    at = np.flatnonzero((data[1:] == ord('"')) & (data[:-1] == ord(" ")))
-    for _ in range(WIDEST_PADDING):
-        if np.isin(data[at], [ord(delimiter), ord("\n")]).any():
-            return delimiter != " "
-        at = at[data[at] == ord(" ")] - 1
-    return len(at) > 0
+            columns[column].plain(role.startswith("time") or role == "stop")
+    return Batch(columns, lambda row: _in_python(piece, line, layout).place(row))
 
 
 def _has_empty_row(piece: bytes, layout: Layout) -> bool:
     return bool(re.search(rb'(?m)^[ \t"%s]+$' % layout.delimiter.encode(), piece))
 
 
-def _by_csv(piece: bytes, line: int, layout: Layout) -> Batch:
-    wanted, lines, rows = _wanted(layout), list[int](), list[list[str]]()
-    reader = csv.reader(
-        io.StringIO(piece.decode(), newline="\n"),
-        delimiter=layout.delimiter,
-        skipinitialspace=layout.delimiter != " ",
-        quoting=csv.QUOTE_NONE if layout.ragged else csv.QUOTE_MINIMAL,
-        strict=True,
-    )
-    read, width = 0, layout.width
-    try:
-        for cells in reader:
-            if "".join(cells).strip():
-                if len(cells) <= wanted[-1] or (
-                    "".join(cells[width:]).strip() and not layout.ragged
-                ):
-                    others = "the header has" if layout.names else "the others have"
-                    raise InputError(f"the row has {len(cells)} cells, but {others} {width}")
-                rows.append(cells)
-                lines.append(line + read)
-            read = reader.line_num
-    except (InputError, csv.Error) as error:
-        cause = error if isinstance(error, InputError) else f"check its quotes ({error})"
-        raise InputError(f"line {line + read}: {cause}") from None
-    columns = {column: Cells([row[column] for row in rows]) for column in wanted}
-    return Batch(columns, lambda row: f"line {lines[row]}")
+def _in_python(piece: bytes, line: int, layout: Layout) -> Batch:
+    wanted = layout.wanted
+    rows = []
+    for row in rows_in(piece.decode(), layout.delimiter, layout.width, line):
+        if "".join(row.cells).strip():
+            if row.stray or len(row.cells) != layout.width:
+                _check_odd_row(row, layout)
+            rows.append(row)
+    columns = {column: Cells([row.cells[column] for row in rows]) for column in wanted}
+    return Batch(columns, lambda row: f"line {rows[row].line}")
 
 
-def of_frame(frame: Any, layout: Layout) -> Iterator[Batch]:
-    """Cells go through their text, so a frame is read as its CSV file would be."""
-    keys = list(frame.columns)
-    for first in range(0, len(frame), FRAME_ROWS):
-        rows = frame[first : first + FRAME_ROWS]
-        columns = {column: _as_cells(rows[keys[column]]) for column in _wanted(layout)}
-        yield Batch(columns, partial(_frame_row, first))
-
-
-def _frame_row(first: int, row: int) -> str:
-    return f"row {first + row + 1}"
-
-
-def _as_cells(column: Sequence[Any]) -> Cells:
-    import pyarrow as pa
-
-    try:
-        array = pa.array(column)
-        if pa.types.is_duration(array.type):
-            raise InputError("a column holds durations; turn them into seconds first")
-        texts = array.cast(pa.string()).fill_null("")
-        return ArrowCells(texts.combine_chunks() if hasattr(texts, "chunks") else texts)
-    except (pa.ArrowException, OverflowError):  # cells of several types
-        return Cells(["" if cell is None or cell != cell else str(cell) for cell in column])
+def _check_odd_row(row: Row, layout: Layout) -> None:
+    """Refuse it if a column that we read could be another than it seems."""
+    if set(row.stray) & set(layout.wanted):
+        raise InputError(f"line {row.line}: check its quotes: a cell does not end with its quote")
+    lacks_a_cell = len(row.cells) <= layout.wanted[-1]
+    spills_over = "".join(row.cells[layout.width :]).strip()
+    if len(row.cells) != layout.width and (lacks_a_cell or spills_over or layout.shifts):
+        others = "the header has" if layout.names else "the others have"
+        cause = f"the row has {len(row.cells)} cells, but {others} {layout.width}"
+        raise InputError(f"line {row.line}: {cause}{layout.advice}")

@@ -1,168 +1,226 @@
-"""Packets from pcap and pcapng files.
-
-dpkt decodes the headers and the frames. The records are walked here, since dpkt's own readers give
-neither a packet's original length nor its exact time.
-"""
+"""Packets from pcap and pcapng files. The headers are read here, and the records in kernels."""
 
 import ipaddress
 import struct
 from collections.abc import Iterator
-from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lqdbounds.core.errors import InputError
 from lqdbounds.core.warn import warn
-from lqdbounds.files.traffic.events import EXCLUDED, Events
+from lqdbounds.files.traffic import links, records
+from lqdbounds.files.traffic.arrivals import EXCLUDED, Arrivals, Listed
+from lqdbounds.files.traffic.layout import Layout
+from lqdbounds.files.traffic.moments import TICKS
+from lqdbounds.files.traffic.records import Packets, Walk
 from lqdbounds.files.traffic.source import Source
-from lqdbounds.files.traffic.values import TICKS
 
-Packet = tuple[int, int, int, int, bytes]
-"""Seconds, ticks, the original length, the link type, and what was captured."""
+LAYOUT = Layout(
+    kind="a capture",
+    skip=0,
+    delimiter="",
+    width=3,
+    roles={"time": 0, "queue": 1, "bytes": 2},
+    names=("time", "IP destination", "IP length"),
+)
+BLOCK = 2**20
+"""Bytes that stay in the processor's cache from the walk to the look at each frame."""
 
-PCAPNG = bytes.fromhex("0a0d0d0a")
-MAGICS = {PCAPNG} | {
-    bytes.fromhex(magic)[::way] for magic in ("a1b2c3d4", "a1b23c4d", "a1b2cd34") for way in (1, -1)
+
+class Variant(NamedTuple):
+    """Of pcap."""
+
+    per_second: int
+    record_header: int
+
+
+PCAP = {
+    0xA1B2C3D4: Variant(10**6, 16),
+    0xA1B23C4D: Variant(10**9, 16),
+    0xA1B2CD34: Variant(10**6, 24),
 }
-LONGEST_RECORD, BATCH = 2**24, 2**16
-ETHERNET, COOKED, COOKED_2 = 1, 113, 276
-BARE_IP = {0: 4, 108: 4, 12: 0, 14: 0, 101: 0, 228: 0, 229: 0}
-"""Link types that have just so many bytes before the IP header."""
+PCAP_HEADER = 24
+PCAPNG = records.SECTION.to_bytes(4)
+BYTE_ORDERS = {bytes.fromhex("1a2b3c4d"): ">", bytes.fromhex("4d3c2b1a"): "<"}
+RESOLUTION = 9
+TIME_OFFSET = 14
+"""Options of a pcapng interface."""
+MOST_INTERFACES = 2**16
+FINEST_BINARY_CLOCK = 2**59
+
+NO_ADDRESS = "without an IP address"
+CUT_OFF = "cut off before their IP address"
+BY_TSHARK = (
+    "list its IP packets with `tshark -r FILE -Y '{}' -T fields -E header=y -E occurrence=f "
+    "-e frame.time_epoch -e ip.dst -e ip.len`"
+)
+
+
+class Damaged(Exception):
+    """A header says what cannot be."""
 
 
 def is_capture(source: Source) -> bool:
-    return source.start[:4] in MAGICS
+    magic = source.start[:4]
+    return magic == PCAPNG or _pcap_order(magic) is not None
 
 
-class _Stream:
-    def __init__(self, source: Source) -> None:
-        self.blocks, self.data, self.at = source.blocks(), b"", 0
-
-    def take(self, count: int, may_end: bool = False) -> bytes:
-        """So many bytes or, if the file `may_end` here and does, none."""
-        if not 0 <= count <= LONGEST_RECORD:
-            raise ValueError
-        while self.at + count > len(self.data):
-            more = next(self.blocks, b"")
-            if not more:
-                if may_end and self.at == len(self.data):
-                    return b""
-                raise EOFError
-            self.data, self.at = self.data[self.at :] + more, 0
-        self.at += count
-        return self.data[self.at - count : self.at]
+def _pcap_order(magic: bytes) -> str | None:
+    orders = {int.from_bytes(magic, "big"): ">", int.from_bytes(magic, "little"): "<"}
+    return next((order for number, order in orders.items() if number in PCAP), None)
 
 
-def gather(source: Source, events: Events) -> None:
-    """Add each IP packet, with its destination address as the queue."""
-    if source.zipped:  # refuse a file that is too large before the slow part
-        sum(map(len, source.blocks()))
-    packets, numbers = _whole_packets(source), dict[bytes, int]()
-    while some := list(islice(packets, BATCH)):
-        rows = []
-        for seconds, ticks, length, link, frame in some:
-            address = _destination(link, frame)
-            if address and address not in numbers:
-                numbers[address] = events.queues.number(str(ipaddress.ip_address(address)))
-            if not address or numbers[address] == EXCLUDED:
-                events.left_out["excluded" if address else "without an IP address"] += 1
-            else:
-                rows.append((seconds, ticks, numbers[address], length))
-        table = np.array(rows, np.int64).reshape(-1, 4)
-        events.add(table[:, :2], table[:, 2], table[:, 3])
+class Pcap:
+    """`walk` goes on from data[at], and is first called at the start of the file."""
+
+    def __init__(self) -> None:
+        self.order = ""
+
+    def walk(self, data: bytes, at: int, out: Packets) -> Walk:
+        if not self.order:
+            if len(data) < PCAP_HEADER:
+                return Walk(records.NEEDS_MORE, 0, 0)
+            self.order = _pcap_order(data[:4]) or ""
+            magic, link = struct.unpack_from(f"{self.order}I16xI", data)
+            self.variant = PCAP[magic]
+            self.interface = np.array([link & 0xFFFF, self.variant.per_second, 0])
+            at = PCAP_HEADER
+        big = self.order == ">"
+        header = self.variant.record_header
+        return records.walk_pcap(
+            np.frombuffer(data, np.uint8), at, big, header, self.interface, out
+        )
 
 
-def _whole_packets(source: Source) -> Iterator[Packet]:
-    from dpkt import UnpackError
+class Pcapng:
+    """A section has its own byte order and interfaces."""
 
-    count, cut = 0, False
-    try:
-        for packet in (_pcapng if source.start[:4] == PCAPNG else _pcap)(_Stream(source)):
-            count += 1
-            yield packet
-    except EOFError:
-        cut = True
-    except InputError:
-        raise
-    except (ValueError, IndexError, UnpackError, struct.error):
-        raise InputError(f"the capture is damaged after {count:,} packets") from None
-    if cut or source.cut_short:
+    def __init__(self) -> None:
+        self.order = "<"
+        self.interfaces = np.zeros((MOST_INTERFACES, 3), np.int64)
+        self.count = 0
+
+    def walk(self, data: bytes, at: int, out: Packets) -> Walk:
+        interfaces = self.interfaces[: self.count]
+        big = self.order == ">"
+        walk = records.walk_pcapng(np.frombuffer(data, np.uint8), at, big, interfaces, out)
+        if walk.ending != records.OTHER_BLOCK:
+            return walk
+        try:
+            return self._past_block(data, walk)
+        except (Damaged, LookupError, struct.error):
+            return walk._replace(ending=records.DAMAGED)
+
+    def _past_block(self, data: bytes, walk: Walk) -> Walk:
+        if data.startswith(PCAPNG, walk.at):
+            self.order = BYTE_ORDERS[data[walk.at + 8 : walk.at + 12]]
+            self.count = 0
+        kind, length = struct.unpack_from(f"{self.order}II", data, walk.at)
+        if kind == records.SIMPLE_PACKET:
+            raise InputError("the capture has packets without times")
+        if not 12 <= length <= records.LONGEST_RECORD:
+            raise Damaged
+        block = data[walk.at : walk.at + length]
+        if len(block) < length:
+            return walk._replace(ending=records.NEEDS_MORE)
+        if block[-4:] != block[4:8]:
+            raise Damaged
+        if kind == records.INTERFACE:
+            self.interfaces[self.count] = self._interface(block)
+            self.count += 1
+        return walk._replace(at=walk.at + length)
+
+    def _interface(self, block: bytes) -> tuple[int, int, int]:
+        (link,) = struct.unpack_from(f"{self.order}H", block, 8)
+        options = {}
+        at = 16
+        while at + 8 <= len(block):
+            code, length = struct.unpack_from(f"{self.order}HH", block, at)
+            options[code] = block[at + 4 : at + 4 + length]
+            at += 4 + length + -length % 4
+        power = options.get(RESOLUTION, b"\6")[0]
+        per_second = 2 ** (power - 128) if power >= 128 else 10**power
+        (offset,) = struct.unpack(f"{self.order}q", options.get(TIME_OFFSET, bytes(8)))
+        if abs(offset) > TICKS or (per_second > FINEST_BINARY_CLOCK and per_second != TICKS):
+            raise Damaged
+        return link, per_second, offset
+
+
+def _packets(source: Source) -> Iterator[tuple[Any, Packets]]:
+    """The bytes of a block, and its whole packets. Those arrays are used again for the next."""
+    walker = Pcapng() if source.start.startswith(PCAPNG) else Pcap()
+    space = np.empty((len(Packets._fields), 0), np.int64)
+    count = 0
+    rest = b""
+    for block in source.blocks(BLOCK):
+        data = rest + block
+        if space.shape[1] <= len(data) // records.SHORTEST_RECORD:
+            space = np.empty((len(space), 2 * len(data) // records.SHORTEST_RECORD + 1), np.int64)
+        walk = Walk(records.OTHER_BLOCK, 0, 0)
+        while walk.ending == records.OTHER_BLOCK:
+            walk = walker.walk(data, walk.at, Packets(*space))
+            count += walk.packets
+            if walk.packets:
+                yield np.frombuffer(data, np.uint8), Packets(*space[:, : walk.packets])
+        if walk.ending == records.DAMAGED:
+            raise InputError(f"the capture is damaged after {count:,} packets")
+        rest = data[walk.at :]
+    if rest or source.cut_short:
         warn(f"the capture is cut short; its {count:,} whole packets were read")
 
 
-def _pcap(stream: _Stream) -> Iterator[Packet]:
-    from dpkt import pcap
-
-    magic = pcap.FileHdr(start := stream.take(pcap.FileHdr.__hdr_len__)).magic
-    record = struct.Struct(pcap.MAGIC_TO_PKT_HDR[magic].__hdr_fmt__)
-    link = (pcap.LEFileHdr if record.format[0] == "<" else pcap.FileHdr)(start).linktype & 0xFFFF
-    tick = TICKS // (
-        10**9 if magic in (pcap.TCPDUMP_MAGIC_NANO, pcap.PMUDPCT_MAGIC_NANO) else 10**6
-    )
-    while header := stream.take(record.size, may_end=True):
-        seconds, part, captured, length, *_ = record.unpack(header)
-        more, ticks = divmod(part * tick, TICKS)
-        yield seconds + more, ticks, length, link, stream.take(captured)
-
-
-def _pcapng(stream: _Stream) -> Iterator[Packet]:
-    from dpkt import pcapng
-
-    order, interfaces = "<", list[tuple[int, int, int]]()
-    packets = {pcapng.PCAPNG_BT_EPB: "EnhancedPacketBlock", pcapng.PCAPNG_BT_PB: "PacketBlock"}
-    while start := stream.take(12, may_end=True):
-        if start[:4] == PCAPNG:  # a section has its own byte order and interfaces
-            order, interfaces = "<" if start[8:] == bytes.fromhex("4d3c2b1a") else ">", []
-        kind, length = struct.unpack(f"{order}II", start[:8])
-        data, ending = start + stream.take(length - 12), "LE" * (order == "<")
-        if data[-4:] != start[4:8]:
-            raise ValueError
-        if kind == pcapng.PCAPNG_BT_IDB:
-            block = getattr(pcapng, f"InterfaceDescriptionBlock{ending}")(data)
-            options = {option.code: option.data for option in block.opts}
-            power = options.get(pcapng.PCAPNG_OPT_IF_TSRESOL, b"\6")[0]
-            offset = options.get(pcapng.PCAPNG_OPT_IF_TSOFFSET, bytes(8))
-            per_second = 2 ** (power - 128) if power >= 128 else 10**power
-            interfaces.append((block.linktype, per_second, *struct.unpack(f"{order}q", offset)))
-        elif kind in packets:
-            fields = struct.Struct(getattr(pcapng, packets[kind] + ending).__hdr_fmt__)
-            _, _, interface, *_, high, low, captured, original, _ = fields.unpack_from(data)
-            (link, per_second, seconds), first = interfaces[interface], fields.size - 4
-            whole, ticks = divmod((high << 32 | low) * TICKS // per_second, TICKS)
-            if abs(seconds + whole) > TICKS or first + captured > length:
-                raise ValueError
-            yield seconds + whole, ticks, original, link, data[first : first + captured]
-        elif kind == pcapng.PCAPNG_BT_SPB:
-            raise InputError("the capture has packets without times")
+def gather(source: Source, arrivals: Arrivals) -> None:
+    """Add each IP packet, with its destination address as the queue."""
+    queue_of: dict[tuple[int, ...], int] = {}  # by a row of the table of `destinations`
+    other_links = set()
+    for data, packets in _packets(source):
+        rows, table = records.destinations(data, packets)
+        keys = list(map(tuple, table.tolist()))
+        for key in keys:
+            if key not in queue_of:
+                queue_of[key] = arrivals.queues.number(_address(*key[:3]))
+        listed = Listed(rows, packets.length, packets.seconds, packets.ticks)
+        if rows.min() < 0:
+            arrivals.left_out[NO_ADDRESS] += int(np.sum(rows == links.NOT_IP))
+            arrivals.left_out[CUT_OFF] += int(np.sum(rows == links.CUT_OFF))
+            kinds, counts = np.unique(packets.link[rows == links.OTHER_LINK], return_counts=True)
+            for link, count in zip(kinds.tolist(), counts.tolist(), strict=True):
+                arrivals.left_out[f"of link type {link}"] += count
+                other_links.add(link)
+            listed = listed.only(rows >= 0)
+        queue = np.array([queue_of[key] for key in keys], np.int64)[listed.queue]
+        listed = listed._replace(queue=queue)
+        if arrivals.queues.matched:
+            arrivals.left_out["excluded"] += int(np.sum(queue == EXCLUDED))
+            listed = listed.only(queue != EXCLUDED)
+        arrivals.add(listed)
+    _report(arrivals, [queue for queue in queue_of.values() if queue != EXCLUDED], other_links)
 
 
-def _destination(link: int, frame: bytes) -> bytes:
-    """The packed IP address; empty if there is none, or too little was captured."""
-    if link == ETHERNET and frame[12:14] in (b"\x08\x00", b"\x86\xdd"):
-        packet = frame[14:]
-    elif link in BARE_IP:
-        packet = frame[BARE_IP[link] :]
-    else:
-        return _decoded_destination(link, frame)
-    version = packet[0] >> 4 if packet else 0
-    first, stop = (16, 20) if version == 4 else (24, 40)
-    return packet[first:stop] if version in (4, 6) and len(packet) >= stop else b""
+def _address(version: int, high: int, low: int) -> str:
+    if version == 4:
+        return str(ipaddress.IPv4Address(low))
+    return str(ipaddress.IPv6Address(struct.pack(">qq", high, low)))
 
 
-def _decoded_destination(link: int, frame: bytes) -> bytes:
-    """For frames with tags, labels or other wrappings."""
-    import dpkt
-
-    kinds = {ETHERNET: dpkt.ethernet.Ethernet, COOKED: dpkt.sll.SLL, COOKED_2: dpkt.sll2.SLL2}
-    if link not in kinds:
-        raise InputError(
-            f"its link type, {link}, is not Ethernet, Linux cooked, loopback or raw IP"
+def _report(arrivals: Arrivals, passages: list[int], other_links: set[int]) -> None:
+    """`passages` has a queue once for each way by which its packets were seen."""
+    if other_links:
+        if other_links & set(links.WI_FI):
+            message = "a Wi-Fi link, which is not read; " + BY_TSHARK.format(
+                "ip && wlan.fc.retry == 0"
+            )
+        else:
+            message = f"link type {min(other_links)}, which is not read; " + BY_TSHARK.format("ip")
+        if not arrivals.rows:
+            raise InputError(f"the capture is of {message}")
+        warn(f"some packets are left out, since they are of {message}")
+    if arrivals.left_out[CUT_OFF]:
+        warn(f"{arrivals.left_out[CUT_OFF]:,} packets were {CUT_OFF}; capture 128 bytes of each")
+    if len(set(passages)) < len(passages):
+        warn(
+            "packets for one destination pass both in and out, or through two interfaces, so "
+            "`-i any` may have seen each twice; capture on one interface, or keep the incoming "
+            "ones with `tshark -r FILE -Y 'sll.pkttype != 4' -w new.pcap`"
         )
-    try:
-        layer: Any = kinds[link](frame)
-    except Exception:  # dpkt raises all kinds on a damaged frame
-        return b""
-    while isinstance(layer, dpkt.Packet) and not isinstance(layer, dpkt.ip.IP | dpkt.ip6.IP6):
-        layer = layer.data
-    return bytes(layer.dst) if isinstance(layer, dpkt.Packet) else b""

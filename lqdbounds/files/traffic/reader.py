@@ -1,30 +1,25 @@
-"""Any traffic file or data frame as a trace, with an account of how it was read."""
+"""Any traffic file, data frame or workload as a trace."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from lqdbounds.core import units
+from lqdbounds.core import limits, units
 from lqdbounds.core.choices import Format, Order
 from lqdbounds.core.errors import InputError, excerpt, located
 from lqdbounds.core.progress import log
 from lqdbounds.core.warn import unused, warn
-from lqdbounds.files.traffic import batches, capture, layout, roles, slots
-from lqdbounds.files.traffic.events import Events, Queues, gather
-from lqdbounds.files.traffic.layout import Layout
-from lqdbounds.files.traffic.source import Source, Text
-from lqdbounds.model.trace import Reading, Trace
-
-HEAD_LINES = 2000
-"""Enough to see a whole distribution of flow sizes."""
-LARGEST_PACKET, LARGE_BURST = 2**18, 20
-"""A row of more bytes than the first, or rows of more packets on average, look like flows."""
-CAPTURE = Layout(
-    "a capture", 0, "", 3, {"time": 0, "queue": 1, "bytes": 2}, ("time", "IP destination", "length")
-)
+from lqdbounds.files.kinds import is_workload
+from lqdbounds.files.traffic import batches, capture, first_lines, frames, roles, unread
+from lqdbounds.files.traffic.arrivals import Arrivals, Queues
+from lqdbounds.files.traffic.columns import gather
+from lqdbounds.files.traffic.conversion import Request, converted
+from lqdbounds.files.traffic.layout import Layout, of_frame
+from lqdbounds.files.traffic.lines import Text
+from lqdbounds.files.traffic.source import STANDARD_INPUT, Source
+from lqdbounds.model.trace import Trace
 
 
 def load_trace(
@@ -37,13 +32,16 @@ def load_trace(
     format: Format | str | None = None,
     exclude: Iterable[object] | str | int = (),
     order: Order | str = Order.QUEUE,
+    until: str | float | None = None,
+    ports: int | None = None,
 ) -> Trace:
-    """Read a trace, a packet log, a flow list, a wide table or a capture.
+    """Read a trace, a packet log, a flow list, a wide table or a capture; or draw a workload.
 
     The trace's `reading` says how it was read. An InputError names the file, line and cause.
 
     Args:
-        path: The file, which may be gzipped; or a data frame.
+        path: The file, which may be compressed, or "-" for standard input. Or a data frame, an
+            Arrow table, or a workload's config as a dict.
         columns: The header, or the position from 1, of the roles `slot` or `time`, `queue`, and
             `packets` or `bytes`: as a dict, or as in "time=1,queue=dst". Known forms need none.
         rate: A port's rate, in bits per second or as in "10Gbps". Times need it.
@@ -52,141 +50,126 @@ def load_trace(
         format: `log`, `hpcc`, `wide` or `pcap`. All but `wide` are known by their content.
         exclude: Labels of queues whose rows are left out.
         order: `queue` offers a slot's packets together; `file`, one by one as they are listed.
+        until: Keep what arrives less than this after the first, as in "30ms". A bare number counts
+            seconds, or slots in a file that has no times.
+        ports: The switch's number of ports. The default is one for each queue.
     """
-    named, order, size = roles.parse(columns), Order(order), units.packet_bytes(packet_size)
-    form = None if format is None else Format(format)
-    slot_seconds = None if rate is None else 8 * size / units.bits_per_second(rate)
-    labels = (
-        exclude if isinstance(exclude, Iterable) and not isinstance(exclude, str) else [exclude]
+    size = units.packet_bytes(packet_size)
+    request = Request(
+        columns=roles.parse(columns),
+        form=None if format is None else Format(format),
+        packet_size=size,
+        slot_seconds=None if rate is None else 8 * size / units.bits_per_second(rate),
+        flows=flows,
+        order=Order(order),
+        until=None if until is None else units.span("--until", until),
     )
-    events = Events(Queues([str(label).strip() for label in labels]))
-    if named and "queue" not in named and form is not Format.WIDE:
+    if request.columns and "queue" not in request.columns and request.form is not Format.WIDE:
         raise InputError(f"--columns needs the queue too, as in {roles.EXAMPLE}")
-    is_frame = hasattr(path, "columns")
-    if not is_frame and not isinstance(path, str | PathLike):
-        raise InputError(f"expected a path or a data frame, not {excerpt(path)}")
-    with located("the data frame" if is_frame else path):
-        if is_frame:
-            found = layout.of_frame([str(name).strip() for name in path.columns], named, form)
-            _check_rate(found, slot_seconds)
-            gather(batches.of_frame(path, found), found, events)
+    if isinstance(exclude, str) or not isinstance(exclude, Iterable):
+        exclude = [exclude]
+    arrivals = Arrivals(Queues([str(label).strip() for label in exclude]))
+
+    with located(_place(path)):
+        if hasattr(path, "columns"):
+            trace = _of_frame(path, request, arrivals)
+        elif isinstance(path, Mapping):
+            trace = _of_workload(path, request, arrivals)
         else:
-            found = _read_file(Source(Path(path)), named, form, slot_seconds, events)
-        flows = flows or found.flows is not None
-        if "slot" in found.roles:
-            unused("on a file that counts in slots", rate=rate)
-            slot_seconds = None
-        trace = _trace(found, events, size, slot_seconds, flows, order)
-    reading = Reading(
-        _account(found, events, trace, size, slot_seconds, flows),
-        size,
-        slot_seconds,
-        "bytes" in found.roles,
-    )
-    log.info(reading.text)
-    return replace(trace, reading=reading)
+            trace = _of_file(Source(Path(path)), request, arrivals)
+        if ports is not None:
+            trace = replace(trace, ports=limits.whole("--ports", ports, 1, limits.QUEUES))
+    assert trace.reading
+    log.info(trace.reading.text)
+    return trace
 
 
-def _check_rate(found: Layout, slot_seconds: Fraction | None) -> None:
-    if "slot" not in found.roles and slot_seconds is None:
-        raise InputError(
-            f"this is {found.kind} with times, so it needs a port's --rate, such as 10Gbps; if "
-            "they count slots already, say so with --columns slot=…"
-        )
+def _place(path: Any) -> object:
+    if hasattr(path, "columns"):
+        return "the data frame"
+    if isinstance(path, Mapping):
+        return "the config"
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"expected a path or a data frame, not {excerpt(path)}")
+    return "standard input" if Path(path) == STANDARD_INPUT else path
 
 
-def _read_file(
-    source: Source,
-    named: roles.Columns,
-    form: Format | None,
-    slot_seconds: Fraction | None,
-    events: Events,
-) -> Layout:
+def _settled(layout: Layout, request: Request, arrivals: Arrivals) -> Request:
+    """Before the rows are read."""
+    request = request.for_layout(layout)
+    arrivals.until = request.until_in_units(layout)
+    return request
+
+
+def _of_frame(frame: Any, request: Request, arrivals: Arrivals) -> Trace:
+    layout = of_frame(frames.keys_of(frame), request.columns, request.form)
+    request = _settled(layout, request, arrivals)
+    gather(frames.batches_of(frame, layout), layout, arrivals, request.slot_seconds)
+    return converted(layout, arrivals, request)
+
+
+def _of_file(source: Source, request: Request, arrivals: Arrivals) -> Trace:
     if capture.is_capture(source):
-        unused("on a capture", columns=named or None, format=None if form is Format.PCAP else form)
-        _check_rate(CAPTURE, slot_seconds)
-        capture.gather(source, events)
-        return CAPTURE
-    if form is Format.PCAP:
+        return _of_capture(source, request, arrivals)
+    unread.refuse_binary(source.start)
+    if request.form is Format.PCAP:
         raise InputError("this is not a pcap or pcapng capture")
+    if frames.is_parquet(source):
+        return _of_parquet(frames.Parquet(source), request, arrivals)
+    if is_workload(next(source.blocks(limits.CONFIG_BYTES), b"")):
+        return _of_workload(source, request, arrivals)
+    return _of_text(source, request, arrivals)
+
+
+def _of_capture(source: Source, request: Request, arrivals: Arrivals) -> Trace:
+    other_form = None if request.form is Format.PCAP else request.form
+    unused("on a capture", columns=request.columns or None, format=other_form)
+    request = _settled(capture.LAYOUT, request, arrivals)
+    capture.gather(source, arrivals)
+    return converted(capture.LAYOUT, arrivals, request)
+
+
+def _of_parquet(file: frames.Parquet, request: Request, arrivals: Arrivals) -> Trace:
+    layout = of_frame(file.keys, request.columns, request.form)
+    request = _settled(layout, request, arrivals)
+    arrivals.expected = file.rows
+    gather(file.batches(layout), layout, arrivals, request.slot_seconds)
+    return converted(layout, arrivals, request)
+
+
+def _of_text(source: Source, request: Request, arrivals: Arrivals) -> Trace:
     text = Text(source)
-    head = next(text.pieces())[1].split(b"\n", HEAD_LINES)[:-1]
-    found = layout.of_text([line.decode() for line in head], named, form)
-    _check_rate(found, slot_seconds)
-    events.expected = text.lines
-    gather(batches.of_text(text, found), found, events)
-    listed = events.rows + events.left_out.total()
-    if text.unread or listed < (found.flows or 0):
-        warn(
-            f"the flow list announces {found.flows:,} flows, but has {listed + text.unread:,}; "
-            f"{listed:,} were read"
-        )
-        events.left_out["past the announced flows"] = text.unread
-    return found
-
-
-def _trace(
-    found: Layout,
-    events: Events,
-    size: int,
-    slot_seconds: Fraction | None,
-    flows: bool,
-    order: Order,
-) -> Trace:
-    if not events.rows:
-        where = f"line {found.skip}: there are no rows under the header" * bool(found.skip)
-        raise InputError(_left_out(events) if +events.left_out else where or "there are no rows")
-    for label in sorted(set(events.queues.exclude) - events.queues.matched):
-        warn(f"--exclude {excerpt(label)} matches no queue")
-    if not found.native and "-1" in events.queues.index:
-        warn("one queue is named -1; if that means no packet, add --exclude -1")
-    queue, packets, slot, *ticks = events.taken()
-    if slot_seconds:
-        slots.to_slots(slot, ticks.pop(), slot_seconds * roles.PER_SECOND[roles.clock(found.roles)])
-    large = "bytes" in found.roles and packets.max() > LARGEST_PACKET
-    if "bytes" in found.roles:
-        packets += size - 1
-        packets //= size
-    if flows:
-        slot, queue, packets = slots.spread(slot, queue, packets)
-    elif not (found.native or found.wide or found is CAPTURE):
-        named_so = packets.max() > 1 and any(map(roles.FLOW_WORDS.search, found.names))
-        if large or named_so or packets.mean() > LARGE_BURST:
+    layout = first_lines.layout_of(text.head(), source.path, request.columns, request.form)
+    request = _settled(layout, request, arrivals)
+    arrivals.expected = text.lines
+    gather(batches.of_text(text, layout, arrivals.left_out), layout, arrivals, request.slot_seconds)
+    if layout.flows is not None:
+        unannounced = arrivals.left_out[batches.UNANNOUNCED]
+        listed = arrivals.rows + arrivals.left_out.total() - arrivals.left_out[batches.REMARKS]
+        if listed != layout.flows:
             warn(
-                "the rows look like flows, but each is read as a burst that arrives in one slot; "
-                "add --flows to offer one packet in each slot"
+                f"the flow list announces {layout.flows:,} flows, but has {listed:,}; "
+                f"{listed - unannounced:,} were read"
             )
-    return Trace.from_columns(slot, queue, packets, list(events.queues.index), order)
+    return converted(layout, arrivals, request)
 
 
-def _left_out(events: Events) -> str:
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in (+events.left_out).items())
-    return f"rows left out: {reasons or 'none'}" + ", which leaves none" * (not events.rows)
+def _of_workload(given: Source | Mapping[str, Any], request: Request, arrivals: Arrivals) -> Trace:
+    from lqdbounds.files import workload  # pydantic, which no other traffic needs
 
-
-def _account(
-    found: Layout,
-    events: Events,
-    trace: Trace,
-    size: int,
-    slot_seconds: Fraction | None,
-    flows: bool,
-) -> str:
-    used = [f"{role} = {found.name(column)}" for role, column in found.roles.items()]
-    if found.wide:
-        used.append("a queue in each other column")
-    elif not found.roles.keys() & set(roles.SIZES):
-        used.append("one packet in each row")
-    parts = [f"Read as {found.kind}{', each row a flow' * flows}: {', '.join(used)}"]
-    if slot_seconds:
-        parts.append(f"a slot is {units.duration_text(slot_seconds)}")
-    if slot_seconds or "bytes" in found.roles:
-        parts.append(f"a packet is {size} bytes")
-    some = ", ".join(map(excerpt, trace.labels[:3])) + ", …" * (len(trace.labels) > 3)
-    packets = f"{int(trace.packets.sum()):,} packets"
-    parts.append(
-        f"{packets} for {len(trace.labels):,} queue{'s' * (len(trace.labels) > 1)} ({some})"
+    unused(
+        "on a workload",
+        columns=request.columns or None,
+        rate=request.slot_seconds,
+        flows=request.flows or None,
+        format=request.form,
+        exclude=arrivals.queues.exclude or None,
     )
-    if found.skip > bool(found.names or found.flows is not None):
-        parts.append(f"the rows start after line {found.skip}")
-    return "; ".join([*parts, _left_out(events)]) + "."
+    if isinstance(given, Source):
+        config = workload.parsed(next(given.blocks(limits.CONFIG_BYTES + 1)))
+        folder = given.path.parent
+    else:
+        config = workload.validated(given)
+        folder = Path()
+    until = request.until.amount if request.until else None
+    return workload.drawn(config, folder, request.packet_size, request.order, until)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping, Sequence
 
 from lqdbounds.core.errors import InputError, excerpt
-from lqdbounds.core.numbers import as_decimal
 
 Columns = Mapping[str, str | int]
 """For each role a header, or a position from 1."""
@@ -13,10 +12,10 @@ Roles = Mapping[str, int]
 
 EXAMPLE = "time=1,queue=2,bytes=3"
 PER_SECOND = {"time": 1, "time_ms": 10**3, "time_us": 10**6, "time_ns": 10**9}
-CLOCKS, SIZES = ("slot", *PER_SECOND), ("packets", "bytes")
+CLOCKS = ("slot", *PER_SECOND)
+SIZES = ("packets", "bytes")
 SECOND_QUEUE = "IPv6 queue"
 """tshark puts IPv6 addresses in a column of their own, which is used where the first is empty."""
-DATE = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)([.,]\d{1,30})?(Z|[+-]\d\d:?\d\d)?", re.A)
 
 HEADERS = {
     "slot": ["slot"],
@@ -28,12 +27,21 @@ HEADERS = {
 }
 """Of these, only one may be present for a role."""
 TSHARK_FIELDS = {
-    "time": ["frame.time_epoch", "frame.time_relative", "_ws.col.time", "_ws.col.cls_time"],
+    "time": [
+        "frame.time_epoch",
+        "frame.time_relative",
+        "frame.time_utc",
+        "frame.time",
+        "_ws.col.time",
+        "_ws.col.cls_time",
+    ],
     "queue": ["ip.dst", "ipv6.dst", "_ws.col.destination", "_ws.col.def_dst", "eth.dst"],
     "bytes": ["frame.len", "_ws.col.length", "ip.len"],
 }
 """Of these, the first that is present is taken."""
-FLOW_WORDS = re.compile(r"flow.?(size|len|bytes)|begin|start|duration|fct", re.I)
+TSHARK_FIELD = re.compile(r"(frame|ip|ipv6|eth|_ws)\.[\w.]+")
+ROW_NUMBERS = ("no.", "frame.number", "_ws.col.no.")
+"""The headers under which Wireshark and tshark number their rows."""
 
 
 def parse(columns: str | Columns | None) -> Columns:
@@ -58,12 +66,13 @@ def parse(columns: str | Columns | None) -> Columns:
 
 
 def resolve(columns: Columns, names: Sequence[str], width: int) -> Roles:
-    lower, roles = [name.lower() for name in names], {}
+    lower = [name.lower() for name in names]
+    roles = {}
     for role, column in columns.items():
         if isinstance(column, str) and lower.count(column.lower()) > 1:
             raise InputError(f"the column `{excerpt(column)[1:-1]}` is repeated")
         if isinstance(column, str) and column.lower() not in lower:
-            present = f"; the header has {', '.join(map(excerpt, names[:8]))}" * bool(names)
+            present = f"; the header has {', '.join(map(excerpt, names[:8]))}" if names else ""
             raise InputError(f"there is no column {excerpt(column)}{present}")
         if isinstance(column, int) and not 1 <= column <= width:
             raise InputError(f"there is no column {column}: they count from 1 to {width}")
@@ -75,12 +84,13 @@ def resolve(columns: Columns, names: Sequence[str], width: int) -> Roles:
 
 def recognise(names: Sequence[str]) -> Roles | None:
     """The roles of a header that leaves no doubt."""
-    lower, roles = [name.lower() for name in names], {}
+    lower = [name.lower() for name in names]
+    roles = {}
     for role, headers in HEADERS.items():
         found = [column for column, name in enumerate(lower) if name in headers]
-        found = found or [lower.index(f) for f in TSHARK_FIELDS.get(role, []) if f in lower][:1]
         if len(found) > 1:
             return None
+        found += [lower.index(name) for name in TSHARK_FIELDS.get(role, []) if name in lower]
         if found:
             roles[role] = found[0]
     if "queue" not in roles or len(roles.keys() & set(CLOCKS)) != 1:
@@ -95,7 +105,3 @@ def recognise(names: Sequence[str]) -> Roles | None:
 
 def clock(roles: Roles) -> str:
     return next(role for role in roles if role in CLOCKS)
-
-
-def is_moment(cell: str) -> bool:
-    return as_decimal(cell) is not None or bool(DATE.fullmatch(cell))

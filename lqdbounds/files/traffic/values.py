@@ -1,9 +1,7 @@
 """The numbers and labels in a column of cells: one by one, or all at once from Arrow's buffers."""
 
 from collections.abc import Callable
-from datetime import UTC, datetime
-from fractions import Fraction
-from math import floor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,18 +9,24 @@ from numpy.typing import NDArray
 
 from lqdbounds.core import limits
 from lqdbounds.core.arrays import Ints
-from lqdbounds.core.errors import InputError, excerpt, located
+from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.jit import kernel
-from lqdbounds.core.numbers import as_decimal, whole_number
-from lqdbounds.files.traffic.roles import DATE
+from lqdbounds.core.numbers import whole_number
+from lqdbounds.files.traffic.moments import read_time
 
 Mask = NDArray[np.bool_]
-TICKS = 10**18
-"""A time is its whole units, and the rest in units of 1 / TICKS."""
+SPACE, PLUS, MINUS, POINT, ZERO, SMALL_E, CAPITAL_E = b" +-.0eE"
+DIGITS = 18
+"""That fit in an int64, whatever they are."""
+LONGEST_PLAIN = 60
 
 
 class BadCell(Exception):
-    """The row within its batch, and the cause."""
+    """The `row` within its batch, and the `cause`."""
+
+    def __init__(self, row: int, cause: str) -> None:
+        self.row = row
+        self.cause = cause
 
 
 class Cells:
@@ -41,21 +45,21 @@ class Cells:
         """Rows of (whole units, ticks), and which cells were too odd for that."""
         return np.zeros((len(self.texts), 2), np.int64), np.ones(len(self.texts), np.bool_)
 
-    def _odd(self, rows: Ints) -> list[str]:
+    def at(self, rows: Ints) -> list[str]:
         return [self.texts[row] for row in rows.tolist()]
 
     def counts(self, role: str, rows: Mask, blank: str = "") -> Ints:
         """The whole numbers in `rows`. An empty cell is read as `blank`."""
         return self._read(rows, False, lambda text: (_count(role, text.strip() or blank), 0))[:, 0]
 
-    def times(self, rows: Mask) -> Ints:
-        return self._read(rows, True, _time)
+    def times(self, rows: Mask, per_second: int) -> Ints:
+        return self._read(rows, True, partial(read_time, per_second=per_second))
 
     def _read(self, rows: Mask, decimals: bool, read: Callable[[str], tuple[int, int]]) -> Ints:
         values, odd = self.plain(decimals)
         places = np.flatnonzero(odd & rows)
         seen: dict[str, tuple[int, int]] = {}
-        texts = self._odd(places) if len(places) else []
+        texts = self.at(places) if len(places) else []
         for text in dict.fromkeys(texts):
             try:
                 seen[text] = read(text)
@@ -86,7 +90,7 @@ class ArrowCells(Cells):
         """Whether some cell is empty, or starts with a space."""
         ends, data = self._buffers()
         empty = (ends[1:] == ends[:-1]).any()
-        return bool(empty or (np.frombuffer(data, np.uint8)[ends[:-1]] <= ord(" ")).any())
+        return bool(empty or (np.frombuffer(data, np.uint8)[ends[:-1]] <= SPACE).any())
 
     def _buffers(self) -> tuple[Any, Any]:
         _, ends, data = self.texts.buffers()
@@ -98,62 +102,71 @@ class ArrowCells(Cells):
         self._plain = self._plain or _parse(ends, np.frombuffer(data, np.uint8), decimals)
         return self._plain
 
-    def _odd(self, rows: Ints) -> list[str]:
+    def at(self, rows: Ints) -> list[str]:
         ends, data = self._buffers()
         spans = zip(ends[rows].tolist(), ends[rows + 1].tolist(), strict=True)
         return [str(data[start:stop], "utf-8") for start, stop in spans]
 
 
 def _count(role: str, text: str) -> int:
-    if text.isdigit() and text.isascii() and len(text) <= 18:
+    if text.isdigit() and text.isascii() and len(text) <= DIGITS:
         return int(text)
     with located(role):
         number = whole_number(text)
     return limits.whole(role, number, 0, limits.PACKETS)
 
 
-def _time(text: str) -> tuple[int, int]:
-    """A decimal number, or an ISO date with a time of day."""
-    number, seconds = as_decimal(text := text.strip()), 0
-    if date := DATE.fullmatch(text):
-        try:
-            moment = datetime.fromisoformat(date[1] + (date[3] or ""))
-            seconds = round(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
-            number = as_decimal("0" + (date[2] or ""))
-        except ValueError:
-            pass
-    if number is None or abs(number) >= 4 * 10**18:
-        raise InputError(f"time: {excerpt(text)} is not a number of seconds, or an ISO date")
-    return divmod(floor((seconds + Fraction(number)) * TICKS), TICKS)
-
-
 @kernel
 def _parse(ends: Ints, data: Any, decimals: bool) -> tuple[Ints, Mask]:
     """Read digits and, for `decimals`, a point and an exponent. Mark all other cells as odd."""
-    values, odd = np.zeros((len(ends) - 1, 2), np.int64), np.zeros(len(ends) - 1, np.bool_)
-    powers = 10 ** np.arange(19)
+    values = np.zeros((len(ends) - 1, 2), np.int64)
+    odd = np.zeros(len(ends) - 1, np.bool_)
+    powers = 10 ** np.arange(DIGITS + 1)
+    largest_first_digit = 3 if decimals else 0  # of 19 digits: times in nanoseconds need them
     for row in range(len(ends) - 1):
-        start, stop, power = ends[row], ends[row + 1], 0
-        while start < stop and data[start] == 32:
+        start = ends[row]
+        stop = ends[row + 1]
+        while start < stop and data[start] == SPACE:
             start += 1
-        if decimals and stop - start > 4 and data[stop - 4] | 32 == 101:  # as in 1.5e-05
-            sign, tens, ones = 44 - data[stop - 3], data[stop - 2] - 48, data[stop - 1] - 48
-            if abs(sign) == 1 and 0 <= tens <= 9 and 0 <= ones <= 9:
-                stop, power = stop - 4, sign * (10 * tens + ones)
+        power = 0
+        if decimals:
+            stop, power = _without_exponent(data, start, stop)
         point = start
-        while point < stop and data[point] != 46:
+        while point < stop and data[point] != POINT:
             point += 1
         power += point - start - 1  # of the first digit
-        bad = point == start or power > 18 or (point < stop and not decimals)
-        whole = ticks = 0
-        for at in range(start, start if bad else stop):
+        too_long = power > DIGITS or stop - start > LONGEST_PLAIN
+        if point == start or too_long or (point < stop and not decimals):
+            odd[row] = True
+            continue
+
+        whole = 0
+        ticks = 0
+        bad = False
+        for at in range(start, stop):
             if at != point:
-                digit = data[at] - 48
-                bad |= not 0 <= digit <= (9 if power < 18 else 3 * decimals)
+                digit = data[at] - ZERO
+                bad |= not 0 <= digit <= (9 if power < DIGITS else largest_first_digit)
                 if power >= 0:
                     whole += digit * powers[power]
-                elif power >= -18:
-                    ticks += digit * powers[18 + power]
+                elif power >= -DIGITS:
+                    ticks += digit * powers[DIGITS + power]
                 power -= 1
-        values[row, 0], values[row, 1], odd[row] = whole, ticks, bad or stop - start > 60
+        values[row, 0] = whole
+        values[row, 1] = ticks
+        odd[row] = bad
     return values, odd
+
+
+@kernel(inline=True)
+def _without_exponent(data: Any, start: int, stop: int) -> tuple[int, int]:
+    """Where the digits end, and the exponent, if it is written as in 1.5e-05."""
+    if stop - start > 4 and (data[stop - 4] == SMALL_E or data[stop - 4] == CAPITAL_E):
+        tens = data[stop - 2] - ZERO
+        ones = data[stop - 1] - ZERO
+        if 0 <= tens <= 9 and 0 <= ones <= 9:
+            if data[stop - 3] == PLUS:
+                return stop - 4, 10 * tens + ones
+            if data[stop - 3] == MINUS:
+                return stop - 4, -10 * tens - ones
+    return stop, 0

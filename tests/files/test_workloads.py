@@ -1,0 +1,106 @@
+"""Workloads: their load, their sizes, and what is refused."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from traffic_forms import rows_of
+
+import lqdbounds as lb
+from lqdbounds.files.distribution import load_sizes
+
+FORMS = {
+    "HPCC": "0 0\n3000 40\n30000 80\n600000 100\n",
+    "ns3-datacenter": "0, 0\n3000, 0.4\n30000, 0.8\n6e5, 1\n",
+    "Homa": "70200\n0 0\n3000 0.4\n30000 0.8\n600000 1.0\n",
+    "pFabric": "0 1 0\n2 1 0.4\n20 1 0.8\n400 1 1\n",
+    "a spreadsheet's": "bytes;share\n0;0\n3000;0,4\n30000;0,8\n600000;1\n",
+}
+CONFIG = """workload:
+  ports: 16
+  rate: 10Gbps
+  duration: 20ms
+  seed: 1
+  flows: {sizes: sizes.txt, load: 0.6}
+  incast: {per_second: 500, senders: 8, bytes: 400kB}
+"""
+
+
+def config(folder, sizes=FORMS["HPCC"], **changes):
+    (folder / "sizes.txt").write_text(sizes)
+    flows = {"sizes": folder / "sizes.txt", "load": 0.6}
+    return {"workload": {"ports": 4, "rate": 1e10, "duration": "5ms", "flows": flows} | changes}
+
+
+def test_every_form_and_the_same_seed_give_the_same_trace(tmp_path):
+    first, *others = (rows_of(lb.load_trace(config(tmp_path, text))) for text in FORMS.values())
+    assert all(other == first for other in others)
+    assert rows_of(lb.load_trace(config(tmp_path, seed=1))) != first
+
+
+@pytest.mark.parametrize(
+    ("text", "mean", "shares"),
+    [
+        (FORMS["HPCC"], 0.4 * 1.5 + 0.4 * 11.5 + 0.2 * 210.5, {1: 0.2, 11: 0.6, 210: 0.9}),
+        ("1 1 0\n1 1 0.5\n3 1 0.75\n3 1 1\n", 0.5 + 0.25 * 2.5 + 0.75, {1: 0.5, 2: 0.625, 3: 1}),
+        ("500\n100 0.25\n1000 0.5\n2000 1\n", 1.25, {1: 0.75, 2: 1}),
+    ],
+)
+def test_the_sizes_follow_the_distribution(tmp_path, text, mean, shares):
+    (tmp_path / "sizes").write_text(text)
+    sizes = load_sizes(tmp_path / "sizes", 1500)
+    drawn = sizes.draw(np.random.default_rng(0), 10**6)
+    assert sizes.mean() == pytest.approx(mean)
+    assert drawn.mean() == pytest.approx(mean, rel=0.01)
+    assert {most: (drawn <= most).mean() for most in shares} == pytest.approx(shares, abs=0.002)
+
+
+def test_the_load_is_the_nominal_one_on_every_port(tmp_path):
+    trace = lb.load_trace(config(tmp_path, "0 0\n4000 1\n", duration="240ms"))
+    assert trace.slot[-1] <= 200_000
+    assert trace.offered() / 200_000 == pytest.approx([0.6] * 4, rel=0.02)
+    assert f"Its load is {trace.packets.sum() / 800_000:.3f}" in trace.reading.text
+
+
+def test_an_incast_shares_its_bytes_among_flows_that_start_together(tmp_path):
+    incast = {"per_second": 200, "senders": 8, "bytes": "400kB"}
+    trace = lb.load_trace(config(tmp_path, flows=None, incast=incast, duration="2s", ports=999))
+    assert set(trace.packets) == {8}
+    assert trace.packets.sum() % (8 * 34) == 0
+    assert trace.packets.sum() / (8 * 34) == pytest.approx(400, rel=0.15)
+
+
+def test_a_config_goes_wherever_traffic_does(cli):
+    Path("folder").mkdir()
+    Path("folder/sizes.txt").write_text(FORMS["HPCC"])
+    Path("folder/mine.yaml").write_text(CONFIG.replace("20ms", "1ms"))
+    line = ["--buffer", 50, "--policy", "harmonic", "--json"]
+    direct = cli("simulate", "folder/mine.yaml", *line).json
+    assert cli("trace", "folder/mine.yaml").status == 0
+    assert cli("simulate", "results/mine-trace.csv", *line).json["rows"] == direct["rows"]
+    shorter = cli("simulate", "folder/mine.yaml", *line, "--until", "0.5ms").json
+    assert 0 < shorter["offered"] < 0.7 * direct["offered"]
+    assert cli("solve", "folder/mine.yaml").refuses("this is a workload")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("20ms", "2000s", ["expected number of packets", "lower the duration"]),
+        ("second: 500", "second: 1e15", ["expected number of packets"]),
+        ("20ms", "20", ["line 4", "duration", "needs a unit"]),
+        ("10Gbps", "fast", ["line 3", "rate"]),
+        ("load: 0.6", "load: 60", ["line 6", "load", "0.6"]),
+        ("senders", "sender", ["line 7", "did you mean `senders`?"]),
+        ("sizes.txt", "none.txt", ["none.txt", "cannot be read"]),
+        ("30000 80", "30000 30", ["sizes.txt: line 3", "cumulative"]),
+        ("30000 80", "300 80", ["sizes.txt: line 3", "sizes must not fall"]),
+        ("600000 100", "600000 97", ["sizes.txt: line 4", "end at 1 or 100"]),
+        ("3000 40", "3000 many", ["sizes.txt: line 2", "bytes share"]),
+    ],
+)
+def test_a_bad_workload_is_refused(cli, old, new, words):
+    Path("sizes.txt").write_text(FORMS["HPCC"].replace(old, new))
+    Path("mine.yaml").write_text(CONFIG.replace(old, new))
+    result = cli("simulate", "mine.yaml", "--buffer", 9)
+    assert result.refuses("mine.yaml", *words), result.err
