@@ -1,10 +1,10 @@
 """OPT, LQD and other policies on a schedule or a trace."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from lqdbounds.core import units
+from lqdbounds.core import limits, units
 from lqdbounds.core.choices import Order, Ties
 from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.progress import Progress, announce, part, silent
@@ -25,7 +25,10 @@ from lqdbounds.simulation.trace.side_by_side import Details, lqd_label, side_by_
 
 @dataclass(frozen=True)
 class Outcome:
-    """What one policy sent and dropped, and OPT's packets over what it sent."""
+    """What one policy sent and dropped, and OPT's packets over what it sent.
+
+    The occupancy is in packets, over the slots from a trace's first arrival to its last.
+    """
 
     policy: str
     parameters: dict[str, Any]
@@ -33,6 +36,8 @@ class Outcome:
     sent: int | float
     ratio: float
     dropped: int | float
+    mean_occupancy: float | None = None
+    p99_occupancy: int | None = None
 
 
 @dataclass(frozen=True)
@@ -96,6 +101,7 @@ def compare(
     cycles: int | None = None,
     buffer: int | str | None = None,
     ties: Ties | str = Ties.OLDEST,
+    ports: int | None = None,
     progress: Progress = silent,
 ) -> Comparison:
     """Run OPT, LQD and further policies on one input.
@@ -103,7 +109,13 @@ def compare(
     Args:
         instance, cycles, buffer, ties, progress: As for `simulate`.
         policies: Policy objects, or names as `--policy` takes them; or a dict of them by label.
+        ports: The switch's number of ports, in place of the instance's own.
     """
+    if ports is not None:
+        if not isinstance(instance, Trace):
+            cycles = cycles_of(instance, cycles)
+            instance = as_schedule(instance)
+        instance = replace(instance, ports=limits.whole("ports", ports, 1, limits.QUEUES))
     named = [each for each in named_policies(policies) if each.label != "lqd"]
     if isinstance(instance, Trace) and buffer is not None and cycles is None:
         size = _packets(instance, buffer)
@@ -186,7 +198,11 @@ def _on_trace(
     totals, details = side_by_side(trace, buffer, ties, policies, progress)
     sent = [int(details.sent[each.label].sum()) for each in named]
     offered = int(trace.packets.sum())
-    outcomes = _outcomes(totals, named, sent, offered)
+    outcomes = []
+    for outcome in _outcomes(totals, named, sent, offered):
+        if held := details.occupancy.get(outcome.label):
+            outcome = replace(outcome, mean_occupancy=held.mean, p99_occupancy=held.p99)
+        outcomes.append(outcome)
     return Comparison(
         buffer, None, totals, outcomes, trace.ports, offered, trace.order, trace.reading, details
     )

@@ -21,6 +21,11 @@ ORDERS = {
     Order.FILE: "A slot's packets are offered one by one, in the file's order (--order file).",
 }
 DROPPED = Column("dropped", "dropped", PACKETS)
+OCCUPANCY = [Column("mean_occupancy", "mean held", ".1f"), Column("p99_occupancy", "p99 held")]
+HELD = (
+    "Held: the buffer's occupancy in packets before sending, as the mean and the 99th percentile "
+    "of the slots from the first arrival to the last."
+)
 
 
 def _facts(result: Comparison, title: str) -> dict[str, Any]:
@@ -34,6 +39,7 @@ def comparison_table(result: Comparison, title: str) -> Table:
     lost = result.offered - result.totals.opt
     facts = {"buffer": result.buffer} | ({"cycles": result.cycles} if result.cycles else {})
     periods = f", {result.cycles} periods" if result.cycles else ""
+    has_occupancy = any(outcome.mean_occupancy is not None for outcome in result.outcomes)
     by_queue = {"queues": _queue_rows(result)} if result.details else {}
     return Table(
         titled(title, f"packets sent ({switch_words(result.buffer, result.ports)}{periods})"),
@@ -43,9 +49,14 @@ def comparison_table(result: Comparison, title: str) -> Table:
             Column("sent", "policy sends", PACKETS),
             Column("ratio", "ratio", RATIO),
             DROPPED,
+            *(OCCUPANCY if has_occupancy else []),
         ],
         [asdict(outcome) | {"opt": opt, "offered": result.offered} for outcome in result.outcomes],
-        [f"Of {result.offered} packets offered, OPT drops {lost}. {ORDERS[result.order]}", ONE_RUN],
+        [
+            f"Of {result.offered} packets offered, OPT drops {lost}. {ORDERS[result.order]}",
+            *([HELD] if has_occupancy else []),
+            ONE_RUN,
+        ],
         _facts(result, title) | facts | asdict(result.totals) | {"opt_dropped": lost} | by_queue,
     )
 

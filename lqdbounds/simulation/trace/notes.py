@@ -29,10 +29,22 @@ class Notes(NamedTuple):
     """By queue: the sum of its size times the `price` of each step."""
     sizes: Ints
     """By step and queue."""
+    held_for: Ints
+    """By a number of packets above 0: the slots, up to the last step, in which they are held."""
+    ending: Ints
+    """All zeros between steps, and as long as `held_for`."""
 
 
 NO_NOTES = Notes(
-    NO_EDGES, NO_EDGES, NO_EDGES, NO_EDGES, np.zeros(0), np.zeros(0), np.zeros((0, 0), np.int64)
+    sent=NO_EDGES,
+    edges=NO_EDGES,
+    peaks=NO_EDGES,
+    longest=NO_EDGES,
+    price=np.zeros(0),
+    paid=np.zeros(0),
+    sizes=np.zeros((0, 0), np.int64),
+    held_for=NO_EDGES,
+    ending=NO_EDGES,
 )
 
 
@@ -43,8 +55,12 @@ def blank_notes(
     *,
     longest: bool = False,
     sizes: bool = False,
+    levels: int = 0,
 ) -> Notes:
-    """`Notes` for one run, which ask for what the arguments name."""
+    """`Notes` for one run, which ask for what the arguments name.
+
+    `levels` is the length of `held_for`: more than the buffer can come to hold. It needs `edges`.
+    """
     queues = len(trace.labels)
     steps = len(trace.slot_starts()) if longest or sizes else 0
     return Notes(
@@ -55,6 +71,8 @@ def blank_notes(
         price=np.zeros(0) if price is None else price,
         paid=np.zeros(queues),
         sizes=np.zeros((steps if sizes else 0, queues), np.int64),
+        held_for=np.zeros(levels, np.int64),
+        ending=np.zeros(levels, np.int64),
     )
 
 
@@ -67,12 +85,35 @@ def note_stretches(
     The buffer only drains in between, so each starts with what is left in its first slot.
     Returns the number of stretches that have been opened.
     """
+    if len(notes.held_for) and slot > now + 1:
+        _note_pause(notes, size, active, count, slot - now - 1)
     while stretch < len(notes.edges) and notes.edges[stretch] <= slot:
         if notes.edges[stretch] < slot:
             for i in range(count):
                 notes.peaks[stretch] += max(size[active[i]] - (notes.edges[stretch] - now), 0)
         stretch += 1
     return stretch
+
+
+@kernel(inline=True)
+def _note_pause(notes: Notes, size: Ints, active: Ints, count: int, slots: int) -> None:
+    """The slots after a step. In each the buffer holds less, by the queues that were not empty."""
+    used = 0
+    busy = 0
+    for i in range(count):
+        own = size[active[i]]
+        if own:
+            used += own
+            busy += 1
+            notes.ending[own] += 1
+    for elapsed in range(1, slots + 1):
+        used -= busy
+        if not used:
+            break
+        notes.held_for[used] += 1
+        busy -= notes.ending[elapsed]
+    for i in range(count):
+        notes.ending[size[active[i]]] = 0
 
 
 @kernel(inline=True)
@@ -89,6 +130,8 @@ def note_slot(
     """Write down a step, after its arrivals and before its sending."""
     if stretch:
         notes.peaks[stretch - 1] = max(notes.peaks[stretch - 1], used)
+    if len(notes.held_for) and used:
+        notes.held_for[used] += 1
     if len(notes.longest) and lost:
         for i in range(count):
             notes.longest[step] = max(notes.longest[step], size[active[i]])

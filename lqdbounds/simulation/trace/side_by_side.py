@@ -1,7 +1,7 @@
 """OPT, LQD and other policies on one trace, each by the loop that suits it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -19,6 +19,7 @@ from lqdbounds.simulation.totals import Totals, measured
 from lqdbounds.simulation.trace import runs
 from lqdbounds.simulation.trace.lqd_total import lqd_total
 from lqdbounds.simulation.trace.notes import Notes, blank_notes
+from lqdbounds.simulation.trace.occupancy import Occupancy, levels_of, summed_up
 from lqdbounds.simulation.trace.opt_total import opt_total
 from lqdbounds.simulation.trace.slot_by_slot import OPT
 
@@ -35,7 +36,8 @@ Result = Notes | int | float
 @dataclass(frozen=True)
 class Details:
     """By the label of OPT and of each policy: what each queue `sent`, and the `peaks` of the
-    buffer's occupancy in the slots from each of `edges` to the next.
+    buffer's occupancy in the slots from each of `edges` to the next. Its mean and 99th percentile
+    are in `occupancy`, unless the run is too long for that.
 
     Fractional LQD is missing. So are OPT and LQD if very many queues drain for very long.
     """
@@ -45,6 +47,7 @@ class Details:
     sent: dict[str, Ints]
     edges: Ints
     peaks: dict[str, Ints]
+    occupancy: dict[str, Occupancy] = field(default_factory=dict)
 
 
 def lqd_label(ties: Ties) -> str:
@@ -63,9 +66,10 @@ def side_by_side(
     if {OPT, lqd} & policies.keys():
         raise InputError(f"the labels {OPT} and `{lqd}` are taken; choose another")
     edges = _edges(trace)
+    levels = levels_of(trace, buffer)
 
     def noted(policy: AnyPolicy | None, rows: Trace, step: Progress) -> Notes:
-        return runs.run(policy, rows, buffer, blank_notes(rows, edges), step)
+        return runs.run(policy, rows, buffer, blank_notes(rows, edges, levels=levels), step)
 
     merged = trace.by_queue()
     jobs: dict[str, Callable[[Progress], Result]] = {
@@ -97,6 +101,7 @@ def side_by_side(
         sent={name: each.sent for name, each in notes.items()},
         edges=edges,
         peaks={name: each.peaks for name, each in notes.items()},
+        occupancy={name: summed_up(each.held_for, trace) for name, each in notes.items() if levels},
     )
     return measured(int(_total(results[OPT])), _total(results[lqd]), ties), details
 
