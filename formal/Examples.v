@@ -1,6 +1,8 @@
 (** Written by write_examples.py. Coq confirms that these runs of the Python simulators
-    are legal and have the totals that Python gives, and that two wrong ones are not. *)
+    are legal and have the totals that Python gives, that two wrong ones are not, and that its own
+    policy of a profile has the same sizes. *)
 From LQD Require Import Decide.
+From LQD Require Import ProfilePolicy.
 Import ListNotations.
 
 Module Comparison.
@@ -138,3 +140,66 @@ Example short_queue_loses :
   ~ lqd_run sw input sharing.
 Proof. by_running. Qed.
 End Five_ports.
+
+Example profile_0 : profile_sizes {| ports := 3; buffer := 12 |} [8;2;2] [[2;0;0;0;0;2]; [2;0;2;0];
+  [0;2]; [2;2;0;1;1;0;0;0;2]; [0;0;0;1;2]; [0;2;0;2;0;0;2;0]; [1;0;0;2;0;0;2;0;0;0;2;2];
+  [0;2;2;2;0;0;0]] = [[4;0;2]; [5;0;3]; [5;0;3]; [6;2;4]; [7;2;3]; [7;1;3]; [8;1;2]; [8;0;2]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_1 : profile_sizes {| ports := 2; buffer := 8 |} [5;3] [[0;1]; [0]; [0;0;0;0;0;1;0];
+  []; [0;1;0;0;0;0;0]; []; [0;1;0;0;0;1]; [0;0;0;0;0;0;1;0]] = [[1;1]; [1;0]; [5;1]; [4;0]; [5;1];
+  [4;0]; [5;2]; [5;2]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_2 : profile_sizes {| ports := 4; buffer := 8 |} [4;2;1;1] [[]; [0]; [3;2];
+  [0;0;0;2]; [2;3;3;2;0;3]; [0;0;0;1;0;0;3;2]; [0;0;0;0;2;0;2;2]; [3;3;3;3;3;0;3]] = [[0;0;0;0];
+  [1;0;0;0]; [0;0;1;1]; [3;0;1;0]; [3;0;2;2]; [4;1;1;2]; [4;0;2;1]; [3;0;1;3]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_3 : profile_sizes {| ports := 3; buffer := 7 |} [6;1;0] [[1;0;2]; [1;0;0;2;0;0;2];
+  [0;0;0;2;0;0;2]; [2;1;0;2;1;0]; []; [0;2;2;1]; [0;2;0;2;2;0]; [0;0]] = [[1;1;1]; [4;1;2]; [6;0;1];
+  [5;1;1]; [4;0;0]; [4;1;2]; [5;0;2]; [6;0;1]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_4 : profile_sizes {| ports := 3; buffer := 9 |} [3;3;3] [[0;2;0]; [0];
+  [0;0;2;0;0;0]; [2;0]; []; [2;0;0;1]; [0;1;1;0;0]; [0;2;2;2;2;0;0]] = [[2;0;1]; [2;0;0]; [3;0;1];
+  [3;0;1]; [2;0;0]; [3;1;1]; [3;2;0]; [3;1;3]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_5 : profile_sizes {| ports := 5; buffer := 14 |} [7;3;2;1;1] [[0;2;3;4;3;3;4;4;0];
+  []; [0;2;4;2;0;0;4;2;0;4;2;4;0;3]; [0;0;4;0;0;4;4]; [1;0;4;3]; [4;3];
+  [2;0;2;4;0;1;4;3;3;3;0;1;1;3]; [2;3]] = [[2;0;1;3;3]; [1;0;0;2;2]; [4;0;4;1;4]; [5;0;3;0;4];
+  [5;1;2;1;4]; [4;0;1;1;4]; [5;1;2;1;5]; [4;0;2;1;4]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_6 : profile_sizes {| ports := 3; buffer := 12 |} [8;2;2] [[1;0;2;0;0;1;2;2;0;0;0;0];
+  [2;0;0;0;1;2]; [2;1;2;0;0;2;2;0;0;0]; [2;0;0;2;2;2;0;2;0;1]; [2;0;2;1;0;0;0;0;0;1;0];
+  [1;0;0;0;0;0;2;1;0]; [0;1;0;1;1;0;0;0;1;0;0;1]; [0;0;2;0;1;2]] = [[7;2;3]; [7;2;3]; [6;2;4];
+  [6;2;4]; [6;2;4]; [7;2;3]; [8;2;2]; [8;2;2]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_7 : profile_sizes {| ports := 2; buffer := 8 |} [5;3] [[1;0;0;1;0]; [];
+  [0;0;0;0;0;0;0;1]; []; [0;0;0;0;0;0]; [0;0;0;0]; [0;0;0]; []] = [[3;2]; [2;1]; [5;1]; [4;0];
+  [5;0]; [5;0]; [5;0]; [4;0]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_8 : profile_sizes {| ports := 4; buffer := 8 |} [4;2;1;1] [[0;0;0]; []; [0];
+  [0;2;1;1;1;0;3;0]; [3;3;2]; [3;0;0;0;3;0;2]; [0;0;0;0;3;2]; [2;0;0]] = [[3;0;0;0]; [2;0;0;0];
+  [2;0;0;0]; [3;3;1;1]; [2;2;1;2]; [4;1;1;2]; [4;0;1;2]; [4;0;1;1]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_9 : profile_sizes {| ports := 3; buffer := 7 |} [6;1;0] [[1;0;0;1;0;0;1];
+  [0;1;0;0;1]; [2;0;0;0;0;2;2]; [2]; [2;2;2;0;0;2]; [2]; [0;0;0]; []] = [[4;3;0]; [4;3;0]; [4;2;1];
+  [3;1;1]; [4;0;3]; [3;0;3]; [5;0;2]; [4;0;1]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_10 : profile_sizes {| ports := 3; buffer := 9 |} [3;3;3] [[0;0;0;0;0;0;2;0;0]; [0];
+  [0;2;1;0;0]; [0;1;1;0]; [2;1;0]; []; [0;2;0]; [2;0;1;0;0]] = [[3;0;1]; [3;0;0]; [3;1;1]; [3;2;0];
+  [3;2;1]; [2;1;0]; [3;0;1]; [3;1;1]].
+Proof. vm_compute. reflexivity. Qed.
+
+Example profile_11 : profile_sizes {| ports := 5; buffer := 14 |} [7;3;2;1;1] [[4;4;4;2;4;0;4];
+  [3;4;0;1;0;4;3]; []; [4;4;3;3;0;0;3;0;0]; [3;4;1]; [4;3;3;2;3;2;0;4;4];
+  [0;0;4;3;0;3;0;0;1;0;0;3;0]; [4;2;4;2;0;3;4;0;0;1;4;4;0;0]] = [[1;0;1;0;5]; [2;1;0;2;6];
+  [1;0;0;1;5]; [3;0;0;3;6]; [2;1;0;3;6]; [1;0;2;4;6]; [2;1;1;4;6]; [1;1;2;3;7]].
+Proof. vm_compute. reflexivity. Qed.

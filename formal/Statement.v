@@ -4,7 +4,7 @@
     For a reader who does not know Coq: [nat] is 0, 1, 2, ..., on which a - b stops at 0, and [S t]
     is t + 1. [R] is the real numbers, and [INR] turns a [nat] into one. [f x] is f(x), and
     [fun x => e] is the function that maps x to e. In claims, [/\] is "and", [->] is "implies". *)
-Require Import Reals.
+Require Import Reals List.
 
 (** f 0 + ... + f (n - 1) *)
 Fixpoint sum (n : nat) (f : nat -> nat) : nat :=
@@ -53,6 +53,35 @@ Inductive evicts (sw : switch) (sizes kept : nat -> nat) : Prop :=
 Definition lqd_run (sw : switch) (input run : table) :=
   forall t, evicts sw (offered input run t) (run t).
 
+(** * Profiles, which never push out *)
+
+Definition sum_over (sw : switch) (chosen : nat -> bool) (f : nat -> nat) :=
+  sum (ports sw) (fun i => if chosen i then f i else 0).
+
+(** Under the profile s, any k queues may hold s 0 + ... + s (k - 1) packets together. *)
+Definition within (sw : switch) (s sizes : nat -> nat) := forall chosen,
+  sum_over sw chosen sizes <= sum (sum_over sw chosen (fun _ => 1)) s.
+
+Definition one_more (i : nat) (sizes : nat -> nat) j := if Nat.eqb j i then sizes j + 1 else sizes j.
+
+(** [admits sw s packets sizes kept]: take the packets, a list of ports, one by one. Accept each
+    with which the sizes stay within the profile. *)
+Inductive admits (sw : switch) (s : nat -> nat) : list nat -> (nat -> nat) -> (nat -> nat) -> Prop :=
+| none_left sizes : admits sw s nil sizes sizes
+| accepts i later sizes kept : within sw s (one_more i sizes) ->
+    admits sw s later (one_more i sizes) kept -> admits sw s (i :: later) sizes kept
+| rejects i later sizes kept : ~ within sw s (one_more i sizes) ->
+    admits sw s later sizes kept -> admits sw s (i :: later) sizes kept.
+
+(** In each slot the packets of the input come in any order. *)
+Definition profile_run (sw : switch) (s : nat -> nat) (input run : table) := forall t,
+  exists packets, (forall i, i < ports sw -> count_occ Nat.eq_dec packets i = input t i) /\
+                  admits sw s packets (held run t) (run t).
+
+(** This is theta times the T_k of the manual. *)
+Definition shortfall (s : nat -> nat) (theta k : nat) :=
+  sum theta (fun h => theta - sum k (fun j => min (s j) (h + 1))).
+
 (** * Policies *)
 
 (** A policy gives a run for each input. An online one is legal, and its sizes in slot t depend
@@ -91,9 +120,26 @@ Definition randomized_lower_bound := forall c, c <= 1.54221141 ->
   exists T input other, ends_by T input /\ legal sw input other /\
     sent sw T other > c * E (fun x => sent sw T (policy x input)) + constant.
 
+(** If theta and K suit a profile, no legal run sends more than B/theta + K times what it sends. *)
+Definition suits (sw : switch) (s : nat -> nat) (theta : nat) (K : R) :=
+  (1 <= theta <= s 0)%nat /\ 1 <= K /\
+  forall k, (k < ports sw)%nat -> INR (shortfall s theta (k + 1)) <= INR theta * K * INR (s k).
+
+Definition profile_bound := forall sw s theta K T input run other,
+  suits sw s theta K -> profile_run sw s input run -> legal sw input other ->
+  sent sw T other <= (INR (buffer sw) / INR theta + K) * sent sw T run.
+
 (** These are not empty: LQD has a run on every input, and is an online policy. *)
 Definition lqd_is_online := forall sw,
   exists policy, online sw policy /\ forall input, lqd_run sw input (policy input).
+
+(** A profile that fits in the buffer has a legal run on every input. Theta = 8 and K = 1 suit the
+    profile 8, 2, 2, whose bound is therefore 12/8 + 1. *)
+Definition profiles_run := forall sw s input, (sum (ports sw) s <= buffer sw)%nat ->
+  exists run, profile_run sw s input run /\ legal sw input run.
+
+Definition a_suited_profile :=
+  suits {| ports := 3; buffer := 12 |} (fun k => match k with O => 8 | _ => 2 end)%nat 8 1.
 
 (** And any n outcomes, with probabilities that sum to 1, give a mean. *)
 Fixpoint rsum (n : nat) (f : nat -> R) : R := match n with O => 0 | S k => rsum k f + f k end.

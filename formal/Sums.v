@@ -21,6 +21,26 @@ Proof.
   rewrite (sum_ext _ _ f); [lia|]. intros j ?. destruct (Nat.eqb_spec j i); lia.
 Qed.
 
+Lemma sum_plus n f g : sum n (fun i => f i + g i) = sum n f + sum n g.
+Proof. induction n; simpl; lia. Qed.
+
+Lemma sum_scale n c f : sum n (fun i => c * f i) = c * sum n f.
+Proof. induction n; simpl; lia. Qed.
+
+Lemma sum_swap n m f :
+  sum n (fun i => sum m (fun j => f i j)) = sum m (fun j => sum n (fun i => f i j)).
+Proof. induction n; simpl; [rewrite sum_const; lia|]. now rewrite sum_plus, IHn. Qed.
+
+Lemma sum_split n m f : sum (n + m) f = sum n f + sum m (fun k => f (n + k)).
+Proof. induction m; [rewrite Nat.add_0_r | rewrite Nat.add_succ_r]; simpl; lia. Qed.
+
+Lemma sum_vanishing n m f : (forall i, m <= i -> f i = 0) -> sum n f <= sum m f.
+Proof.
+  intros Zero. assert (Longer : sum n f <= sum (m + n) f) by (rewrite Nat.add_comm, sum_split; lia).
+  rewrite sum_split, (sum_ext n (fun k => f (m + k)) (fun _ => 0)), sum_const in Longer; [lia|].
+  intros. apply Zero. lia.
+Qed.
+
 Local Open Scope R_scope.
 
 Definition ind (b : bool) : R := if b then 1 else 0.

@@ -1,6 +1,6 @@
 (** The claims of Statement.v, each with its proof from the other files. *)
 From LQD Require Statement.
-From LQD Require Import Lqd Upper Constant.
+From LQD Require Import Lqd Upper Constant ProfilePolicy Guarantee.
 Local Open Scope R_scope.
 
 Theorem theorem_B : Statement.upper_bound.
@@ -19,6 +19,21 @@ Proof.
   intros f g _ _. auto.
 Qed.
 
+Theorem theorem_C : Statement.profile_bound.
+Proof. exact opt_at_most_the_guarantee. Qed.
+
+Theorem profiles_exist : Statement.profiles_run.
+Proof.
+  intros sw s input Fits. pose proof (any_input_has_a_run sw s input) as [run Run].
+  exists run. split; [exact Run | exact (profile_legal sw s input run Run Fits)].
+Qed.
+
+Theorem a_profile_is_suited : Statement.a_suited_profile.
+Proof.
+  split; [lia|]. split; [lra|]. intros k Port. rewrite Rmult_1_r, <- mult_INR. apply le_INR.
+  destruct k as [|[|[|k]]]; [apply Nat.leb_le; reflexivity ..|simpl in Port; lia].
+Qed.
+
 Theorem lqd_exists : Statement.lqd_is_online.
 Proof. intros sw. exists (lqd sw). auto using lqd_online, lqd_runs. Qed.
 
@@ -30,6 +45,7 @@ Proof.
     apply rsum_le. intros x _. specialize (Positive x). specialize (Most x). nra.
 Qed.
 
-Definition all_claims := (theorem_B, theorem_A, theorem_A_randomized, lqd_exists, means_exist).
+Definition all_claims := (theorem_B, theorem_A, theorem_A_randomized, theorem_C,
+  lqd_exists, profiles_exist, a_profile_is_suited, means_exist).
 Check all_claims.
 Print Assumptions all_claims.
