@@ -6,7 +6,7 @@ FIGURES := --out results/figures
 RECORDS := finite-lqd finite-online simple-lqd simple-online
 PORTS := 2 3 4 8 16 32 64 128 256 1024
 FIELD := --policy follow-lqd --policy abm --policy occamy --policy "dynamic-thresholds(reserved=1)"
-OTHERS := $(patsubst %,--policy %,complete-sharing complete-partitioning dynamic-thresholds harmonic)
+OTHERS := $(patsubst %,--policy %,complete-sharing complete-partitioning dynamic-thresholds harmonic profile)
 CAPTURE := configs/traces/incast.pcap --rate 1Gbps --out results/traffic
 
 .DEFAULT_GOAL := reproduce
@@ -55,6 +55,8 @@ policies: $(BIN)/.installed
 	$(RUN) worst-case --policy lqd $(OTHERS) $(FIELD) --evaluations 3000 \
 		--ports 2 --buffer 8 --ports 3 --buffer 9 --ports 4 --buffer 8 \
 		--ports 8 --buffer 400 --ports 16 --buffer 1024
+	$(RUN) worst-case --policy profile --policy harmonic --buffer 65536 --evaluations 1 \
+		$(patsubst %,--ports %,2 4 8 16 32 64 128 256) --out results/worst --name guarantee
 	$(RUN) worst-case --policy lqd --ports 2 --buffer 8 --out results/worst --name lqd-2-8
 	$(RUN) simulate $(CAPTURE) $(OTHERS) --buffer 60kB
 	$(RUN) simulate $(CAPTURE) $(OTHERS) $(patsubst %,--buffer %kB,15 30 60 90 120 180 240)

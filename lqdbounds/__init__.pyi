@@ -59,6 +59,7 @@ from .model.policies.shipped.follow_lqd import FollowLQD as FollowLQD
 from .model.policies.shipped.harmonic import Harmonic as Harmonic
 from .model.policies.shipped.lqd import LQD as LQD
 from .model.policies.shipped.occamy import Occamy as Occamy
+from .model.policies.shipped.profile import Profile as Profile
 from .model.schedule import Phase as Phase
 from .model.schedule import Schedule as Schedule
 from .model.schedule import phi as phi

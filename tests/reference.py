@@ -32,10 +32,16 @@ def by_slot(rows):
     return arrivals
 
 
-def lqd(rows, buffer, ties):
+def room_in(buffers, slot):
+    """The buffer is one size, or a list of them by slot."""
+    return buffers[slot] if isinstance(buffers, list) else buffers
+
+
+def lqd(rows, buffers, ties):
     """LQD's total, evicting one packet at a time."""
     arrivals, size, sent = by_slot(rows), Counter(), 0
     for slot in range(max(arrivals, default=0) + 1):
+        buffer = room_in(buffers, slot)
         size.update(arrivals[slot])
         if ties == "fractional":
             size = _levelled(size, buffer)
@@ -58,13 +64,14 @@ def _levelled(size, buffer):
     return size
 
 
-def flow_optimum(rows, buffer):
+def flow_optimum(rows, buffers):
     """The most that can be sent if packets may be split, by an LP over every queue and slot."""
     arrivals = by_slot(rows)
     highs = highspy.Highs()
     highs.silent()
     left, sent = dict.fromkeys({queue for _, queue, _ in rows}, 0), 0
     for slot in range(min(arrivals), max(arrivals) + 1):
+        buffer = room_in(buffers, slot)
         used = 0
         for queue, before in left.items():
             out, left[queue] = highs.addVariable(0, 1), highs.addVariable(0, buffer)
@@ -152,6 +159,10 @@ def one_packet(name, sizes, queue, buffer):
     """The sizes after one packet, under a shipped policy with its default parameters."""
     sizes, ports = list(sizes), len(sizes)
     after = [n + (i == queue) for i, n in enumerate(sizes)]
+    if isinstance(name, tuple):  # a profile
+        longest = accumulate(sorted(after, reverse=True))
+        fits = all(n <= most for n, most in zip(longest, accumulate(name), strict=True))
+        return after if fits else sizes
     if name == "lqd":
         after[after.index(max(after))] -= sum(after) > buffer
         return after

@@ -10,7 +10,13 @@ import lqdbounds as lb
 from lqdbounds.cli import console, inputs, options, outputs
 from lqdbounds.cli.options import whole
 from lqdbounds.core.errors import InputError
-from lqdbounds.files.names import checked_name, figure_paths, policy_word, table_paths
+from lqdbounds.files.names import (
+    checked_name,
+    figure_paths,
+    picture_paths,
+    policy_word,
+    table_paths,
+)
 
 
 def worst_case(
@@ -36,7 +42,8 @@ def worst_case(
     """Find a policy's worst input: exactly on a small switch, else by search.
 
     It writes the input as a trace, and draws the run. The same command resumes a stopped search.
-    With several policies, or several pairs of --ports and --buffer, it writes one table instead.
+    With several policies, or several pairs of --ports and --buffer, it writes one table instead;
+    and with one buffer for several ports, a figure of the ratios.
 
     \b
     Example:
@@ -54,7 +61,7 @@ def worst_case(
     search |= {"start": start, "workers": workers, "scheduler": scheduler}
     if len(policies) * count > 1:
         name = checked_name(name, "worst-cases")
-        outputs.check(table_paths(out, name))
+        outputs.check(table_paths(out, name) + picture_paths(out, name))
         with console.working() as progress:
             cases = lb.worst_cases(policies, switches, progress=progress, **search)
         outputs.deliver_result(cases, out, name, "", as_json)

@@ -1,15 +1,15 @@
 """ρ = e/(e − 1), which no OPT / LQD exceeds. See docs/mathematics/upper-bound.md."""
 
 from fractions import Fraction
-from math import ceil, factorial
+from math import factorial
 
 from lqdbounds.core.errors import CheckError
-from lqdbounds.core.rounding import DECIMALS, ratio_text
+from lqdbounds.core.rounding import upper_text
 
-_E_BELOW = sum(Fraction(1, factorial(k)) for k in range(60))
+_E_BELOW = Fraction(sum(Fraction(1, factorial(k)) for k in range(60)))
 RHO = _E_BELOW / (_E_BELOW - 1)
 """Above e/(e − 1) by less than 10⁻⁸⁰, which is closer than a ratio of two totals can come."""
-RHO_TEXT = ratio_text(ceil(RHO * 10**DECIMALS) / 10**DECIMALS)
+RHO_TEXT = upper_text(RHO)
 """Rounded up, the safe side for an upper bound."""
 
 

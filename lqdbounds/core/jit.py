@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, TypeVar, cast, overload
 
 from numba import njit
+from numba.extending import register_jitable
 
 from lqdbounds.core.jit_cache import enable_cache
 
@@ -29,3 +30,8 @@ def kernel(function: F | None = None, *, inline: bool = False) -> Any:
     compiled = njit(nogil=True, error_model="numpy", forceinline=inline)(function)
     enable_cache(compiled)
     return cast(F, compiled)
+
+
+def step(function: F) -> F:
+    """A function that is compiled into kernels that call it, and stays Python for all others."""
+    return cast(F, register_jitable(forceinline=True)(function))

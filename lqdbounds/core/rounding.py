@@ -1,7 +1,7 @@
-"""Rounding a lower bound the safe way."""
+"""Rounding a bound the safe way."""
 
 from fractions import Fraction
-from math import floor
+from math import ceil, floor
 
 DECIMALS = 8
 MARGIN = 1e-11
@@ -34,3 +34,9 @@ def run_ratio(opt: int, sent: int | float) -> float:
 def ratio_text(ratio: float) -> str:
     """Spell a ratio that has been `cut`."""
     return f"{ratio:.{DECIMALS}f}"
+
+
+def upper_text(bound: Fraction) -> str:
+    """An upper bound to 8 decimals, rounded up. No float is involved, which could be below it."""
+    whole, part = divmod(ceil(bound * 10**DECIMALS), 10**DECIMALS)
+    return f"{whole}.{part:0{DECIMALS}}"

@@ -9,21 +9,20 @@ from os import PathLike
 from pathlib import Path
 
 from lqdbounds.core import limits
-from lqdbounds.core.ceiling import RHO_TEXT
 from lqdbounds.core.errors import InputError
 from lqdbounds.core.progress import Progress, log, part, silent
-from lqdbounds.core.rounding import cut, run_ratio
+from lqdbounds.core.rounding import cut, run_ratio, upper_text
 from lqdbounds.core.warn import each_once, unused
 from lqdbounds.jobs.exact_ratio import exact_ratio, replayed
 from lqdbounds.jobs.input_search import Laps, Options, searched
 from lqdbounds.jobs.inputs import Policies, named_policies, named_policy
 from lqdbounds.jobs.repeating import Standing, lasting_ratio, standing_of
+from lqdbounds.jobs.upper_bounds import UpperBound, upper_bound
 from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.trace import Trace
 from lqdbounds.proof.ratio.checker import RatioProof
 from lqdbounds.searching.inputs.judge import Judge
 from lqdbounds.simulation.policy.probe import Unsuited
-from lqdbounds.simulation.totals import is_lqd
 from lqdbounds.simulation.trace.slot_by_slot import SlotBySlot, sample_run
 
 SHOWN_SLOTS = 24
@@ -57,6 +56,9 @@ class WorstCase:
     """What a claim about the competitive ratio assumes of the policy's code, if anything."""
     upper: str | None = None
     """A proved upper bound on the competitive ratio on this switch, rounded up."""
+    profile: tuple[int, ...] | None = None
+    theta: int | None = None
+    """For a policy that is a profile, its steps and the θ with which Theorem C gives `upper`."""
 
     @property
     def exact(self) -> Fraction | None:
@@ -74,6 +76,12 @@ class WorstCases:
     """The worst `cases` of several policies, on one switch after another."""
 
     cases: list[WorstCase]
+
+    @property
+    def by_ports(self) -> bool:
+        """Whether the switches differ in their ports alone, so that `draw` can show them."""
+        buffers = {case.buffer for case in self.cases}
+        return len(buffers) == 1 and len({case.ports for case in self.cases}) > 1
 
 
 def worst_case(
@@ -147,13 +155,14 @@ def _cases(
         assert named.original
         ports = limits.whole("ports", ports, 1, limits.WORST_PORTS)
         buffer = limits.whole("buffer", buffer, 1, limits.BUFFER)
-        jobs.append((named, Judge(named.original, ports, buffer)))
+        upper = upper_bound(named.policy, ports, buffer)  # this refuses a bad profile at once
+        jobs.append((named, Judge(named.original, ports, buffer), upper))
     if not jobs:
         raise InputError("name at least one policy and one switch")
 
     cases = []
     with each_once():
-        for done, (named, judge) in enumerate(jobs):
+        for done, (named, judge, upper) in enumerate(jobs):
             step = part(progress, done, len(jobs), named.label if len(jobs) > 1 else "")
             standing = standing_of(judge)
             try:
@@ -164,11 +173,19 @@ def _cases(
                 case = _searched(named, judge, standing, options, path, step)
                 case = replace(case, why_searched=str(reason))
             assumes = standing_of(judge).assumes if case.repeatable else None  # a run may show more
-            upper = RHO_TEXT if is_lqd(named.policy) else None
-            cases.append(replace(case, assumes=assumes, upper=upper))
+            cases.append(_bounded(replace(case, assumes=assumes), upper))
     if all(case.proof for case in cases):
         unused("where the ratio is exact", **vars(options))
     return cases
+
+
+def _bounded(case: WorstCase, upper: UpperBound | None) -> WorstCase:
+    if upper is None:
+        return case
+    upper.check(case.opt, case.sent)
+    if case.proof:
+        upper.check(*(case.exact.as_integer_ratio() if case.exact else (1, 0)))
+    return replace(case, upper=upper_text(upper.bound), profile=upper.profile, theta=upper.theta)
 
 
 def _exact(named: NamedPolicy, judge: Judge, standing: Standing, progress: Progress) -> WorstCase:

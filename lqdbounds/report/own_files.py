@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from lqdbounds.jobs.search import Found
     from lqdbounds.jobs.simulate import Comparison
     from lqdbounds.jobs.sweep import Sweep
-    from lqdbounds.jobs.worst_case import WorstCase
+    from lqdbounds.jobs.worst_case import WorstCase, WorstCases
     from lqdbounds.model.trace import Trace
     from lqdbounds.proof.certificate import Certificate
 
@@ -94,3 +94,9 @@ def worst_files(result: WorstCase, folder: Path, name: str, title: str) -> Conte
     path = folder / f"{name}-trace.csv"
     files = table(result).with_facts(trace=str(path)).files(folder, name)
     return files | {path: trace_text(result.trace)} | figure_files(result, folder, f"{name}-run")
+
+
+@OWN_FILES.register
+def worst_cases_files(result: WorstCases, folder: Path, name: str, title: str) -> Contents:
+    figure = figure_files(result, folder, name) if result.by_ports else {}
+    return figure | table(result).files(folder, name)

@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import json
+import math
 import re
 import shlex
 import subprocess
@@ -17,6 +18,7 @@ from nbclient import NotebookClient
 import lqdbounds
 from lqdbounds.cli import DRAWINGS, TASKS
 from lqdbounds.core import published
+from lqdbounds.model.policies.guarantee import guarantee
 from lqdbounds.model.policies.shipped import SHIPPED
 
 PAGES = [
@@ -32,6 +34,11 @@ pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.n
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def read_config(path):
+    is_workload = "workload:" in Path(path).read_text()
+    return lqdbounds.load_trace(path) if is_workload else lqdbounds.load_config(path)
 
 
 @pytest.fixture
@@ -59,7 +66,7 @@ def test_the_examples_of_a_page(page, shell):
             assert shell(re.sub(r"(#.*)?$", " --help", line, count=1)) == 0, line
         elif target := re.match(r"make ([\w-]+)", line):
             assert f"\n{target[1]}:" in (ROOT / "Makefile").read_text()
-    for language, read in (("yaml", lqdbounds.load_config), ("csv", lqdbounds.load_trace)):
+    for language, read in (("yaml", read_config), ("csv", lqdbounds.load_trace)):
         for block in blocks(page, language):
             Path("example").write_text(block)
             assert read("example")
@@ -99,8 +106,9 @@ def test_help_groups_the_commands_and_cuts_off_no_summary(cli):
     assert all(f"\n{task}:" in cli("--help").out for task in TASKS)
 
 
-def test_the_notebook_runs(tmp_path):
-    notebook = nbformat.read(ROOT / "docs/using/example.ipynb", 4)
+@pytest.mark.parametrize("name", ["example", "designer"])
+def test_the_notebook_runs(tmp_path, name):
+    notebook = nbformat.read(ROOT / f"docs/using/{name}.ipynb", 4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     shown = [
         kind
@@ -109,7 +117,8 @@ def test_the_notebook_runs(tmp_path):
         for kind in o.get("data", {})
     ]
     assert {"image/png", "text/markdown"} <= set(shown)
-    assert lqdbounds.verify(next(tmp_path.rglob("*.certificate.json"))).valid
+    if name == "example":
+        assert lqdbounds.verify(next(tmp_path.rglob("*.certificate.json"))).valid
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -125,6 +134,11 @@ def test_the_readme_states_the_certified_claims():
         theorems.lower,
         theorems.upper,
     }
+
+
+def test_the_readme_states_the_guarantee_on_64_ports():
+    bound, _ = guarantee(lqdbounds.Profile().steps(64, 65536), 65536)
+    assert f"{math.ceil(100 * bound) / 100} on 64 ports with B = 65536" in PAGES[0].read_text()
 
 
 def test_the_readme_shows_what_the_main_job_prints(cli):

@@ -20,6 +20,11 @@ class Interpreted:
         self.push_out, self.keep = policy.push_out, policy.keep
 
 
+def plain(name, ports, buffer):
+    """The reference knows a profile by its steps."""
+    return lb.Profile().steps(ports, buffer) if name == "profile" else name
+
+
 @pytest.mark.parametrize("order", ["queue", "file"])
 @pytest.mark.parametrize("name", SHIPPED)
 def test_a_shipped_policy_equals_the_plain_one(name, order):
@@ -28,7 +33,7 @@ def test_a_shipped_policy_equals_the_plain_one(name, order):
         rows = [(0, queue, 0) for queue in range(9)] + rows
         trace = Trace.from_rows(rows, order)
         listed = rows if order == "file" else sorted(rows)
-        sent, used = reference.packet_by_packet(name, listed, 9, buffer)
+        sent, used = reference.packet_by_packet(plain(name, 9, buffer), listed, 9, buffer)
         edges = np.arange(0, trace.slot.max(initial=-1) + 1, 3)
         peaks = [max(used[t : min(t + 3, trace.slot[-1] + 1)]) for t in edges]
         shipped = shipped_class(name)()
@@ -43,13 +48,13 @@ def test_opt_equals_the_plain_one_in_every_slot():
     for seed in range(80):
         rows, buffer = random_rows(seed, rows=20)
         trace = Trace.from_rows(rows)
-        fast, plain = (
+        fast, slow = (
             runs.run(policy, trace, buffer, blank_notes(trace, sizes=True))
             for policy in (None, reference.LateQD(trace))
         )
         assert (fast.sizes.tolist(), fast.sent.tolist()) == (
-            plain.sizes.tolist(),
-            plain.sent.tolist(),
+            slow.sizes.tolist(),
+            slow.sent.tolist(),
         )
 
 
@@ -102,10 +107,21 @@ def test_the_figures_by_queue_equal_the_plain_ones(seed, monkeypatch):
     result = lb.compare(trace, list(SHIPPED), buffer=buffer)
     for name, outcome in zip(SHIPPED, result.outcomes, strict=True):
         sent, used = reference.packet_by_packet(
-            name, [(t, q - 1, n) for t, q, n in rows], ports, buffer
+            plain(name, ports, buffer), [(t, q - 1, n) for t, q, n in rows], ports, buffer
         )
         assert result.details.sent[outcome.label].tolist() == sent
         assert result.details.peaks[outcome.label].tolist() == used[: trace.slot[-1] + 1]
+        held = sorted(used[: trace.slot[-1] + 1])
+        assert outcome.mean_occupancy == pytest.approx(np.mean(held))
+        assert outcome.p99_occupancy == np.quantile(held, 0.99, method="inverted_cdf")
         assert outcome.dropped == sum(n for _, _, n in rows) - sum(sent)
     monkeypatch.setattr(side_by_side, "goes_by_queue", lambda *_: False)
     assert lb.simulate(trace, buffer=buffer) == result.totals
+
+
+@pytest.mark.parametrize("policy", ["complete-sharing", Interpreted(LQD())])
+def test_the_occupancy_counts_the_slots_between_arrivals(policy):
+    trace = Trace.from_rows([(1, "a", 30), (1, "b", 10), (1000, "a", 50)])
+    outcome = lb.compare(trace, [policy], buffer=40).outcomes[1]
+    assert outcome.mean_occupancy == (465 + 55 + 40) / 1000
+    assert outcome.p99_occupancy == 22  # only 40, 40, 38, …, 24 are above it

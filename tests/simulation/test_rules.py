@@ -40,6 +40,7 @@ class Everything(lb.FollowLQD):
     def evict(self, switch):
         if switch.free < 0 or switch.sizes.max() > self.share * switch.buffer + 1:
             return switch.sizes.argmax()
+        return None
 
 
 class Restless(lb.Rule):
@@ -50,9 +51,9 @@ class Restless(lb.Rule):
     def memory(self, ports, buffer):
         return [0]
 
-    def accept(self, switch, port):
-        if switch.random() < 0.8 and (switch.packet + switch.memory[0]) % 5:
-            return True
+    def accept(self, switch, port):  # noqa: RET503 (a missing answer must mean no)
+        if switch.random() < 0.8:
+            return (switch.packet + switch.memory[0]) % 5
 
     def after_slot(self, switch):
         switch.memory[0] += switch.slot

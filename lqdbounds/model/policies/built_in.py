@@ -19,6 +19,10 @@ class BuiltIn:
         """This policy on one switch, as the simulators take it."""
         raise NotImplementedError
 
+    def steps(self, ports: int, buffer: int) -> tuple[int, ...] | None:
+        """The profile that decides alike on this switch, if there is one."""
+        return None
+
     def keep(self, view: View) -> Ints:
         """The size of each queue of `view` after the arrivals and before it sends."""
         # A caller's own stand-in for a view may lack the ports, which not every policy needs.
@@ -30,4 +34,4 @@ def is_built_in(policy: object) -> bool:
     """Whether this is a shipped `BuiltIn`. One that a user has derived or changed is not."""
     if not isinstance(policy, BuiltIn) or not is_own(type(policy).__module__):
         return False
-    return not {"keep", "push_out", "decision"} & vars(policy).keys()
+    return not {"keep", "push_out", "decision", "steps"} & vars(policy).keys()

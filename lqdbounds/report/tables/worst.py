@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from lqdbounds.core import published
 from lqdbounds.core.numbers import switch_words
+from lqdbounds.core.rounding import ratio_text
 from lqdbounds.model.policies.shipped import shipped_name
 from lqdbounds.report.makers import TABLES
 from lqdbounds.report.table import RATIO, Column, Table
@@ -24,7 +25,14 @@ ASSUMED = (
     "those and switch.memory. We saw nothing else, but only of a compiled rule can we be sure."
 )
 NO_GUARANTEE = "A search is no guarantee: a far worse input may exist."
-UPPER = "upper: e/(e−1), rounded up, by our proof for LQD; checked in Coq, and not peer-reviewed."
+BY_THEOREM_B = (
+    "LQD's upper bound is e/(e−1), rounded up: our Theorem B, checked in Coq and not peer-reviewed."
+)
+BY_THEOREM_C = (
+    "The upper bound of a policy that is a profile is B/θ + K, exact and then rounded up: our "
+    "Theorem C, checked in Coq and not peer-reviewed."
+)
+SHOWN_STEPS = 16
 COLUMNS = [Column("label", "policy"), Column("ratio", "ratio", RATIO), Column("kind", "which is")]
 
 
@@ -47,6 +55,10 @@ def worst_table(result: WorstCase, title: str) -> Table:
             "The competitive ratio, proved from below by a cycle of arrivals and from above by a "
             "potential, both checked in exact arithmetic."
         ]
+    if result.profile:
+        more = ", …" if len(result.profile) > SHOWN_STEPS else ""
+        steps = ", ".join(map(str, result.profile[:SHOWN_STEPS]))
+        notes.append(f"It is the profile [{steps}{more}], and θ = {result.theta}.")
     return Table(
         f"The worst case for {switch_words(result.buffer, result.ports)}",
         [
@@ -87,8 +99,8 @@ def worst_cases_table(result: WorstCases, title: str) -> Table:
         ],
         rows,
         [
-            "An exact ratio is proved by a cycle and a potential, in exact arithmetic. A lower "
-            "bound is the ratio of a searched run that can be repeated.",
+            "An exact ratio is proved by a cycle and a potential, in exact arithmetic. Any other "
+            "bound from below is the ratio of a searched run that can be repeated.",
             *_notes(result.cases),
             *cited,
         ],
@@ -97,7 +109,8 @@ def worst_cases_table(result: WorstCases, title: str) -> Table:
 
 
 def _upper_column(cases: Sequence[WorstCase]) -> list[Column]:
-    return [Column("upper", "upper")] if any(case.upper for case in cases) else []
+    """A searched ratio has its upper bound in its own words."""
+    return [Column("upper", "upper")] if any(case.upper and case.proof for case in cases) else []
 
 
 def _notes(cases: Sequence[WorstCase]) -> list[str]:
@@ -106,8 +119,10 @@ def _notes(cases: Sequence[WorstCase]) -> list[str]:
         notes.append(NO_GUARANTEE)
     if any(case.assumes for case in cases):
         notes.append(ASSUMED)
-    if any(case.upper for case in cases):
-        notes.append(UPPER)
+    if any(case.upper and not case.profile for case in cases):
+        notes.append(BY_THEOREM_B)
+    if any(case.profile for case in cases):
+        notes.append(BY_THEOREM_C)
     return [*notes, MODEL]
 
 
@@ -119,6 +134,8 @@ def _kind(case: WorstCase) -> str:
         claim = "unbounded"
     elif case.exact:
         claim = f"exactly {case.exact}"
+    elif case.upper:
+        claim = f"between {ratio_text(case.ratio)} and {case.upper}"
     else:
         claim = "a lower bound"
     return f"{claim}, if {case.assumes}" if case.assumes else claim
@@ -136,6 +153,8 @@ def _row(case: WorstCase) -> dict[str, Any]:
         "kind": _kind(case),
         "assumes": case.assumes,
         "upper": case.upper,
+        "profile": case.profile and list(case.profile),
+        "theta": case.theta,
         "method": "exact" if case.proof else "search",
         "unbounded": isinf(case.ratio) and case.repeatable,
         "repeatable": case.repeatable,

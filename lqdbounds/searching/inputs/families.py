@@ -67,7 +67,8 @@ def mixtures(ports: int, buffer: int, rng: Generator) -> Iterator[Pattern]:
     """Hogs that are flooded once in a long period, and others that get several bursts in it."""
     for _ in count():
         hogs = min(int(ports ** rng.random()), max(ports - 1, 1))
-        others = max(ports - hogs - int(rng.random() < 0.3) * int(ports ** rng.random()), 1)
+        idle = int(ports ** rng.random()) if rng.random() < 0.3 else 0
+        others = max(ports - hogs - idle, 1)
         size = max(int(buffer / others * 2 ** rng.uniform(-2, 1)), 1)
         period = size * int(2 ** rng.uniform(0, 3.5))
         stagger = int(size / others * rng.integers(2))
@@ -84,7 +85,7 @@ def from_schedule(times: Times, buffer: int) -> Pattern:
     births, deaths, period, base = times
 
     def live_in(slot: int) -> int:
-        return base + int(np.sum(births <= slot) - np.sum(deaths < slot))
+        return base + int(np.sum(births <= slot)) - int(np.sum(deaths < slot))
 
     feeds = []
     for port, born in enumerate(births.tolist()):

@@ -14,7 +14,7 @@ import numpy as np
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.errors import CheckError
 from lqdbounds.model.policies.copies import pickled
-from lqdbounds.model.policies.interface import Policy, View
+from lqdbounds.model.policies.interface import AnyPolicy, Policy, View
 from lqdbounds.simulation.policy.switch import decide, offer_one
 
 Sizes = tuple[int, ...]
@@ -53,7 +53,7 @@ for _name in [*USES.split(), *OPERATORS.split(), *(f"r{name}" for name in OPERAT
 class Snapshot:
     """The state of a policy and of the global random generators, as far as we can see it."""
 
-    def __init__(self, policy: Policy) -> None:
+    def __init__(self, policy: AnyPolicy) -> None:
         self.policy = policy
         pickled(policy)  # the first pickling can itself leave marks
         self.state = pickled(policy)

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import carray, types
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import intrinsic, overload
 
 from lqdbounds.core.arrays import Ints
-from lqdbounds.core.jit import kernel
+from lqdbounds.core.jit import kernel, step
 from lqdbounds.core.threads import DONE, GIVE_UP
 from lqdbounds.model.row_order import Rows
 from lqdbounds.simulation.rule.compiler import POINTER, Hooks
@@ -46,8 +46,6 @@ FEW_PACKETS = 4
 """Fewer than these are offered one by one, since a look for a repeat would save nothing."""
 PATIENCE = 2**20
 """Idle slots after which a memory that has not repeated is taken never to."""
-
-step = register_jitable(forceinline=True)
 
 
 class State(NamedTuple):

@@ -11,6 +11,7 @@ SHIPPED = {
     "follow-lqd": "follow_lqd:FollowLQD",
     "abm": "abm:ABM",
     "occamy": "occamy:Occamy",
+    "profile": "profile:Profile",
 }
 """For each name that `--policy` takes, the file and the class. The order sets their colours."""
 

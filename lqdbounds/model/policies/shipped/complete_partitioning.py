@@ -9,3 +9,6 @@ class CompletePartitioning(BuiltIn):
 
     def decision(self, ports: int, buffer: int) -> Decision:
         return Decision.of(Code.PARTITION, (buffer // ports,))
+
+    def steps(self, ports: int, buffer: int) -> tuple[int, ...]:
+        return (buffer // ports,) * ports

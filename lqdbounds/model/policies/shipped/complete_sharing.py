@@ -9,3 +9,6 @@ class CompleteSharing(BuiltIn):
 
     def decision(self, ports: int, buffer: int) -> Decision:
         return Decision.of(Code.THRESHOLD, (1, 0))  # α is infinite
+
+    def steps(self, ports: int, buffer: int) -> tuple[int, ...]:
+        return (buffer,) + (0,) * (ports - 1)

@@ -23,7 +23,8 @@ class DynamicThresholds(BuiltIn):
             raise InputError("a class derived from DynamicThresholds has no reserve; write a Rule")
         self.alpha = checked_alpha(alpha)
 
-    @wraps(__init__, assigned=())  # for its signature; a derived class may have any other
+    # It shows the signature of `__init__`, but takes whatever a derived class is given.
+    @wraps(__init__, assigned=())  # type: ignore[misc]
     def __new__(cls, *given: Any, **named: Any) -> Any:
         if cls is DynamicThresholds and (any(given[1:]) or named.get("reserved")):
             return WithReserve(*given, **named)

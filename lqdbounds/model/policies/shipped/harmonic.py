@@ -18,6 +18,10 @@ class Harmonic(BuiltIn):
     def decision(self, ports: int, buffer: int) -> Decision:
         return Decision.of(Code.PREFIX, _limits(ports, buffer))
 
+    def steps(self, ports: int, buffer: int) -> tuple[int, ...]:
+        """Rounding can make them rise, which Theorem C allows."""
+        return tuple(np.diff(_limits(ports, buffer), prepend=0).tolist())
+
 
 @lru_cache(4)  # the adversary asks in every slot
 def _limits(ports: int, buffer: int) -> Ints:
