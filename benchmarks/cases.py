@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from benchmarks.captures import captures
 from benchmarks.measure import LQDBOUNDS, Rows, lqdbounds, process
 from benchmarks.rules import rules
 from benchmarks.traffic import traces
@@ -13,6 +14,14 @@ from lqdbounds.core.choices import Convention, Solver, Variant
 from lqdbounds.lp.textbook import build, solve_model
 for variant in Variant:
     print(solve_model(build(phi(300, 27272), variant, Convention.SOUND, 330), Solver.CBC)[0])
+"""
+
+
+FIND_A_PROFILE = """
+import lqdbounds as lb
+from lqdbounds.core.rounding import upper_text
+from lqdbounds.model.policies.guarantee import guarantee
+print("at most", upper_text(guarantee(lb.Profile().steps(1024, 10**7), 10**7).bound))
 """
 
 
@@ -88,6 +97,8 @@ def worst(folder: Path) -> Rows:
         run = lqdbounds("worst-case", "--policy", policy, *switch)
         found = f"exactly {run.json['exact']}" if run.json["exact"] else f"≥ {run.json['ratio']}"
         yield f"{policy}, N = {ports}, B = {buffer}", f"{run}; {found}"
+    found = process(sys.executable, "-c", FIND_A_PROFILE, runs=3)
+    yield "a profile for N = 1024, B = 1e7, with its guarantee", f"{found}; {found.output.strip()}"
 
 
 def reproduce(folder: Path) -> Rows:
@@ -105,6 +116,7 @@ CASES = [
     textbook,
     simulation,
     traces,
+    captures,
     scaling,
     records,
     search,
