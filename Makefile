@@ -10,7 +10,7 @@ OTHERS := $(patsubst %,--policy %,complete-sharing complete-partitioning dynamic
 CAPTURE := configs/traces/incast.pcap --rate 1Gbps --out results/traffic
 
 .DEFAULT_GOAL := reproduce
-.PHONY: reproduce tables sweeps figures evidence policies records test test-install lint formal benchmarks
+.PHONY: reproduce tables sweeps figures evidence policies records test test-slow test-install lint formal benchmarks
 
 $(BIN)/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -81,11 +81,15 @@ records: $(BIN)/.installed
 	done
 
 test: $(BIN)/.installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m 'not install'
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m 'not install and not slow'
+
+# Other processes, Dask, the notebooks, long searches, and further seeds.
+test-slow: $(BIN)/.installed
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
 
 # Builds the wheel and installs it afresh, twice. It needs a package index.
 test-install: $(BIN)/.installed
-	$(BIN)/pytest -m install
+	$(BIN)/pytest --numprocesses 2 -m install
 
 lint: $(BIN)/.installed
 	$(BIN)/ruff check .

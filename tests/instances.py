@@ -63,3 +63,10 @@ def random_rows(seed, queues=8, slots=25, rows=40, buffer=30):
 def fed(buffer, *lifetimes):
     """Rows in which queue i receives `buffer` packets in each slot of lifetimes[i]."""
     return [(slot, queue, buffer) for queue, slots in enumerate(lifetimes) for slot in slots]
+
+
+def seeds(count):
+    """For a costly comparison: `make test` takes the first ten, and `make test-slow` the others."""
+    return [
+        pytest.param(seed, marks=[pytest.mark.slow] if seed >= 10 else []) for seed in range(count)
+    ]

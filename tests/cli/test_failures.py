@@ -50,6 +50,7 @@ def gone(process):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 @pytest.mark.parametrize("command", [SOLVE, SWEEP], ids=["solve", "sweep"])
+@pytest.mark.slow
 def test_a_signal_ends_the_solver(earlier, fake_cbc, command, number):
     folder = fake_cbc('touch "$(dirname "$0")/started"; exec sleep 600')
     job = start(*command)
@@ -78,6 +79,7 @@ with unwinding_on(signal.SIGTERM):
     assert (result.returncode, result.stderr) == (143, b"")
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_a_simulation_of_hours(earlier):
     job = start("simulate", "--k", 1000, "--buffer", 300_000, "--cycles", 10**9, "--out", "results")
     assert "hours" in job.stderr.readline()
@@ -120,6 +122,7 @@ def test_a_relative_path_to_cbc(cli, monkeypatch):
     assert cli(*SOLVE, "--json").json["rows"][0]["method"] == "cbc"
 
 
+@pytest.mark.slow
 def test_a_workers_warning_is_shown_once_and_in_words(tmp_path, monkeypatch):
     monkeypatch.setenv("LQDBOUNDS_CBC", "absent-solver")
     err = start(*SWEEP, "--points", 4, cwd=tmp_path).communicate()[1]

@@ -34,6 +34,7 @@ from processes import start
         "worst-case --policy lqd --ports 1e9 --buffer 9",
     ],
 )
+@pytest.mark.slow
 def test_what_is_past_a_limit_is_refused_under_a_cap_on_memory_and_time(tmp_path, command):
     def cap():
         resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))

@@ -10,6 +10,7 @@ from lqdbounds.core.jit import kernel
 
 
 @pytest.mark.parametrize("damage", ["nbi", "nbc", "full"])
+@pytest.mark.slow
 def test_a_damaged_or_full_cache_costs_only_a_compilation(tmp_path, damage):
     (tmp_path / "mine.py").write_text(
         "from lqdbounds.core.jit import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
@@ -35,6 +36,7 @@ def run_kernel(folder, first=""):
 
 
 @pytest.mark.parametrize("form", ["from constants import STEP", "import constants"])
+@pytest.mark.slow
 def test_the_cache_notices_a_constant_that_a_callee_takes_from_another_file(tmp_path, form):
     start = "from lqdbounds.core.jit import kernel\n"
     step = "STEP" if "STEP" in form else "constants.STEP"

@@ -42,6 +42,7 @@ def test_ctrl_c_waits_for_the_last_rename(tmp_path, monkeypatch):
     assert snapshot(tmp_path) == dict.fromkeys(paths, b"new")
 
 
+@pytest.mark.slow
 def test_runs_into_one_folder_leave_one_whole_set(tmp_path):
     jobs = [start("solve", "--k", 4, "--buffer", n, "--name", "t", cwd=tmp_path) for n in (6, 7, 8)]
     assert [(job.communicate(), job.returncode)[1] for job in jobs] == [0, 0, 0]

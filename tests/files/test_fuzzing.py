@@ -65,6 +65,7 @@ def attempt(read, path, data):
 )
 @settings(max_examples=700)
 @given(edits=EDITS)
+@pytest.mark.slow
 def test_damaged_files(tmp_path, read, sample, edits):
     attempt(read, tmp_path / "file", edited(sample(), edits))
 

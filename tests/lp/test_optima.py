@@ -94,6 +94,7 @@ def test_the_default_method_goes_by_size_and_a_named_one_is_obeyed(k, solver, me
     assert solve(phi(k, k * k // 4), solver=solver).method == method
 
 
+@pytest.mark.slow
 def test_cbc_closes_a_gap_that_the_direct_method_leaves_unless_that_is_named(monkeypatch):
     monkeypatch.setattr(optimise, "direct", lambda program, gap, *_: direct(program, gap, 1))
     assert solve(phi(320, 30_000)).method == "direct+cbc"
@@ -189,6 +190,7 @@ def test_a_wrong_answer_that_the_solver_calls_optimal_is_an_error(monkeypatch):
 
 
 @pytest.mark.parametrize("buffer", [10**8, 10**10])
+@pytest.mark.slow
 def test_queues_that_last_hundreds_of_periods(buffer):
     """Each dying queue then keeps about √(2B) packets, whatever the policy."""
     bounds = solve(phi(300, buffer))

@@ -127,6 +127,7 @@ def test_the_reported_trace_replays(cli, write, place):
     assert (replay["opt"], replay["rows"][-1]["sent"]) == (report["opt"], report["sent"])
 
 
+@pytest.mark.slow
 def test_a_seeded_generator_gives_one_result_on_any_workers(cli, write):
     write(HIDING_PLACES["global generator"])
     one, two = (

@@ -107,6 +107,7 @@ def test_help_groups_the_commands_and_cuts_off_no_summary(cli):
 
 
 @pytest.mark.parametrize("name", ["example", "designer"])
+@pytest.mark.slow
 def test_the_notebook_runs(tmp_path, name):
     notebook = nbformat.read(ROOT / f"docs/using/{name}.ipynb", 4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
@@ -122,6 +123,7 @@ def test_the_notebook_runs(tmp_path, name):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.slow
 def test_the_examples_in_help(command, cli, shell):
     examples = cli(*command.split(), "--help").out.partition("Example:")[2]
     lines = re.findall(r"^ +(lqdbounds .*)", examples, re.MULTILINE)

@@ -145,6 +145,7 @@ def test_a_certificate_survives_a_file_and_verify_reports_each_outcome(cli):
         ("simple-online", "online", 2**0.5),
     ],
 )
+@pytest.mark.slow
 def test_a_record_is_proved_and_simulation_agrees(cli, name, claim, above):
     path = ROOT / "results" / "certificates" / f"{name}.json"
     assert path.stat().st_size < 5_000_000

@@ -61,6 +61,7 @@ class Counting(lb.Rule):
         return switch.sizes.argmax() if switch.free < 0 else None
 
 
+@pytest.mark.slow
 def test_too_many_states_lead_to_a_search_whose_memory_must_come_back():
     case = lb.worst_case(Counting(), 3, 4, seconds=0.2, workers=1)
     assert "with its memory the rule has more than" in case.why_searched

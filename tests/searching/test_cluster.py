@@ -14,6 +14,7 @@ from processes import snapshot, start, wait_until
 from lqdbounds import __version__
 from lqdbounds.searching import pool  # noqa: F401 (it must note the true version first)
 
+pytestmark = pytest.mark.slow
 OPTIONS = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
 SEARCH = ["search", "--period", 600, "--phases", 6, "--batches", 8, "--evaluations", 1600, "--json"]
 

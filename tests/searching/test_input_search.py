@@ -38,6 +38,7 @@ def test_the_trace_gives_the_ratio_again(cli, name, switch):
     ],
 )
 @pytest.mark.filterwarnings("error")  # OPT drops nothing of one input, but the policy does
+@pytest.mark.slow
 def test_the_first_round_finds_the_known_bad_inputs(name, ports, buffer, least):
     case = lb.worst_case(name, ports, buffer, evaluations=1, workers=1)
     again = replace(case.trace, slot=case.trace.slot + case.trace.slot[-1] + buffer)
@@ -49,6 +50,7 @@ def test_the_first_round_finds_the_known_bad_inputs(name, ports, buffer, least):
     assert twice.outcomes[-1].ratio == case.ratio >= least
 
 
+@pytest.mark.slow
 def test_a_search_resumes_and_does_not_depend_on_its_workers(cli):
     line = ["worst-case", "--policy", "harmonic", "--ports", 9, "--buffer", 30, "--json"]
     first = cli(*line, "--evaluations", 1, "--workers", 1).json["evaluations"]
@@ -69,6 +71,7 @@ class Cap:
 """
 
 
+@pytest.mark.slow
 def test_a_users_policy_runs_on_workers_and_may_be_edited(cli):
     line = ["worst-case", "--ports", 9, "--buffer", 90, "--seconds", 0.1, "--json", "--policy"]
     Path("cap.py").write_text(CAP.replace('print("asked")', ""))
@@ -101,10 +104,11 @@ def test_a_published_bound_is_shown_only_where_it_holds(cli):
     assert (shown["lqd", 5]["published"], shown["lqd", 5]["upper"]) == ("≤ 1.683652", "1.58197671")
 
 
+@pytest.mark.slow
 def test_the_picture_shows_laps_with_the_ratio():
     for case in (
         lb.worst_case("lqd", 2, 8),
-        lb.worst_case("dynamic-thresholds", 16, 256, evaluations=1, workers=1),
+        lb.worst_case("complete-sharing", 8, 400, evaluations=1, workers=1),
     ):
         sent, opt = case.run.totals.values()
         assert opt / sent == pytest.approx(case.ratio, rel=0.02)
@@ -117,6 +121,7 @@ class Thresholds(lb.Rule):
 
 
 @pytest.mark.parametrize(("rule", "least"), [(lb.FollowLQD(), 15), (Thresholds(), 2.65)])
+@pytest.mark.slow
 def test_the_first_round_matches_inputs_built_by_hand(rule, least):
     case = lb.worst_case(rule, 16, 256, evaluations=1, workers=1)
     assert case.ratio >= least

@@ -34,6 +34,7 @@ def test_a_search_is_for_exactly_its_switch(cli, ports, buffer, least, most):
     assert verdict.claims == found["claims"] and least <= float(found["claims"]["online"]) <= most
 
 
+@pytest.mark.slow
 def test_a_search_takes_one_course_with_any_workers_and_after_a_resume(cli):
     first = port_search(cli, 12, 500, 1, "--workers", 1).json["evaluations"]
     resumed = port_search(cli, 12, 500, first + 1, "--workers", 1, "--period", 9)

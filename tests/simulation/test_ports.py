@@ -4,7 +4,7 @@ import random
 
 import pytest
 import reference
-from instances import with_ports
+from instances import seeds, with_ports
 
 import lqdbounds as lb
 from lqdbounds.core.choices import Ties
@@ -28,7 +28,7 @@ def test_long_runs_on_ports_equal_those_of_their_traces(ties):
         assert schedules.run(schedule, 9, ties).total == pytest.approx(expected, rel=1e-12), seed
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(80))
 def test_the_simulator_equals_the_plain_one_on_the_trace(seed):
     schedule, cycles = with_ports(seed, seed % 4 == 0), 1 + seed % 6
     rows, trace = reference.arrivals_of(schedule, cycles), lb.arrivals(schedule, cycles)
@@ -40,7 +40,7 @@ def test_the_simulator_equals_the_plain_one_on_the_trace(seed):
     assert totals.opt == opt_total(trace, schedule.buffer)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(25))
 def test_against_the_adversary_opt_reaches_its_rate_and_no_policy_passes_its_bound(seed):
     schedule = with_ports(seed)
     bounds = lb.solve(schedule, solver="highs")

@@ -76,6 +76,7 @@ def test_a_policy_may_unpack_the_view_and_see_ports_and_labels():
     assert exact(sly(condition), 2, 3).ratio == 2
 
 
+@pytest.mark.slow
 def test_loading_a_library_is_not_taken_for_reading_a_clock(tmp_path):
     (tmp_path / "own.py").write_text(
         "import lqdbounds\nclass Own(lqdbounds.LQD):\n"

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import reference
-from instances import config, named, random_schedule
+from instances import config, named, random_schedule, seeds
 
 from lqdbounds import LQD, InputError, Schedule, Trace, phi, simulate, solve
 from lqdbounds.core.choices import Ties
@@ -39,7 +39,7 @@ def test_the_largest_simulation_of_the_paper(cli):
 
 
 @pytest.mark.parametrize("crowded", [False, True])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_the_fast_simulator_equals_the_plain_one(seed, crowded, monkeypatch):
     monkeypatch.setattr(schedules, "CHUNK", 7)
     schedule = random_schedule(seed, crowded)

@@ -172,14 +172,14 @@ def _packets(source: Source) -> Iterator[tuple[Any, Packets]]:
 
 def gather(source: Source, arrivals: Arrivals) -> None:
     """Add each IP packet, with its destination address as the queue."""
-    queue_of: dict[tuple[int, ...], int] = {}  # by a row of the table of `destinations`
+    known = records.no_destinations()
+    queue_of = np.zeros(0, np.int64)  # by a number of `known`
     other_links = set()
     for data, packets in _packets(source):
-        rows, table = records.destinations(data, packets)
-        keys = list(map(tuple, table.tolist()))
-        for key in keys:
-            if key not in queue_of:
-                queue_of[key] = arrivals.queues.number(_address(*key[:3]))
+        rows, new = records.destinations(data, packets, known)
+        if len(new):
+            labels = (_address(version, high, low) for version, high, low, _ in new.tolist())
+            queue_of = np.append(queue_of, list(map(arrivals.queues.number, labels)))
         listed = Listed(rows, packets.length, packets.seconds, packets.ticks)
         if rows.min() < 0:
             arrivals.left_out[NO_ADDRESS] += int(np.sum(rows == links.NOT_IP))
@@ -189,13 +189,13 @@ def gather(source: Source, arrivals: Arrivals) -> None:
                 arrivals.left_out[f"of link type {link}"] += count
                 other_links.add(link)
             listed = listed.only(rows >= 0)
-        queue = np.array([queue_of[key] for key in keys], np.int64)[listed.queue]
+        queue = queue_of[listed.queue]
         listed = listed._replace(queue=queue)
         if arrivals.queues.matched:
             arrivals.left_out["excluded"] += int(np.sum(queue == EXCLUDED))
             listed = listed.only(queue != EXCLUDED)
         arrivals.add(listed)
-    _report(arrivals, [queue for queue in queue_of.values() if queue != EXCLUDED], other_links)
+    _report(arrivals, queue_of[queue_of != EXCLUDED].tolist(), other_links)
 
 
 def _address(version: int, high: int, low: int) -> str:

@@ -27,6 +27,9 @@ PACKET_HEADER = 28
 LINK, PER_SECOND, OFFSET = range(3)
 """The columns of a table of interfaces. A time counts 1 / PER_SECOND from OFFSET seconds on."""
 
+Known = dict[tuple[int, int, int, int], int]
+"""Numbers, from 0, for each IP version, address in two halves, and `passage` seen so far."""
+
 
 class Packets(NamedTuple):
     """`start` and `end` bound what was captured of each, and `length` is what it had."""
@@ -134,15 +137,18 @@ def _in_ticks(part: int, per_second: int) -> int:
 
 
 @kernel
-def destinations(data: Any, packets: Packets) -> tuple[Ints, Ints]:
-    """For each packet a row of the table that comes second, or else what `ip_header` says.
+def no_destinations() -> Known:
+    return {(0, 0, 0, 0): -1}  # no packet has this key, but numba learns the types from it
 
-    That table has each IP version, address in two halves, and `passage` once. The `length` of an
-    IP packet becomes that without the link's header.
+
+@kernel
+def destinations(data: Any, packets: Packets, known: Known) -> tuple[Ints, Ints]:
+    """For each packet its number in `known`, or else what `ip_header` says; and the new keys.
+
+    The `length` of an IP packet becomes that without the link's header.
     """
     rows = np.empty(len(packets.start), np.int64)
-    table = np.empty((len(rows), 4), np.int64)
-    row_of = {(0, 0, 0, 0): 0}  # no packet has this key, but numba learns the types from it
+    new = np.empty((len(rows), 4), np.int64)
     count = 0
     for i in range(len(rows)):
         start = packets.start[i]
@@ -159,10 +165,10 @@ def destinations(data: Any, packets: Packets) -> tuple[Ints, Ints]:
             own_length = 40 + big_endian(data, at + 4, 2)
         length = max(packets.length[i] - (at - start), 1)
         packets.length[i] = own_length if length == own_length + CHECKSUM else length
-        rows[i] = row_of.get(key, -1)
+        rows[i] = known.get(key, -1)
         if rows[i] < 0:
-            rows[i] = count
-            row_of[key] = count
-            table[count] = key
+            rows[i] = len(known) - 1
+            known[key] = rows[i]
+            new[count] = key
             count += 1
-    return rows, table[:count]
+    return rows, new[:count]

@@ -88,8 +88,9 @@ class World:
             raise AttributeError
         return value
 
-    def _is_policy_code(self, module: str) -> bool:
-        return is_own(module) or is_users(module, type(self.rule).__module__)
+    def _is_policy_code(self, module: str | None) -> bool:
+        """A function that `exec` has made may have no module."""
+        return module is None or is_own(module) or is_users(module, type(self.rule).__module__)
 
     def _function(self, function: FunctionType) -> Any:
         """The same code, with its globals, closure and defaults converted."""
