@@ -4,6 +4,8 @@ import random
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
+
 from lqdbounds.files.config import load_config
 from lqdbounds.model.schedule import Schedule
 
