@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from lqdbounds.core import limits
 from lqdbounds.core.errors import InputError, excerpt, located
-from lqdbounds.core.numbers import as_decimal
+from lqdbounds.core.numbers import AMBIGUOUS, as_decimal
 from lqdbounds.files.text import read_text
 from lqdbounds.model.flows import Sizes
 
@@ -55,26 +54,52 @@ def _cells(line: str) -> list[str]:
 
 def _points(lines: Sequence[str]) -> list[Point]:
     points: list[Point] = []
+    means: dict[int, float] = {}  # by line; Homa starts with one
     for number, line in enumerate(lines, 1):
         cells = _cells(line)
-        values = [float(value) for value in map(as_decimal, cells) if value is not None]
-        is_title = bool(cells) and cells[0][0].isalpha() and cells[0].lower() not in ("nan", "inf")
-        is_mean = len(cells) == len(values) == 1  # as Homa starts
-        if not cells or (not points and (is_title or is_mean)):
+        if not cells or (not points and _is_title(cells)):
             continue
-        in_packets = len(values) == 3 and values[1] == 1
-        fits = len(values) == len(cells) and (in_packets or len(values) == 2)
-        if not fits or (points and in_packets != points[0].in_packets):
-            raise InputError(f"line {number}: {FORMS}, not {excerpt(line)}")
-        if not (0 <= values[0] <= LARGEST and values[-1] >= 0):
-            raise InputError(f"line {number}: a size is from 0 to 10^15, and no share is negative")
-        points.append(Point(number, values[0], values[-1], in_packets))
-    for before, point in pairwise(points):
-        if point.size < before.size:
-            raise InputError(f"line {point.line}: the sizes must not fall")
-        if point.share < before.share:
-            raise InputError(f"line {point.line}: the shares are cumulative, so they must not fall")
+        if not points and len(cells) == 1 and (alone := as_decimal(cells[0])) is not None:
+            means[number] = float(alone)
+            continue
+        point = _point(number, line)
+        if points:
+            _check_step(points[-1], point)
+        points.append(point)
+    for number, mean in means.items():
+        if points and mean < points[0].size:  # no mean is below the smallest size
+            raise InputError(f"line {number}: this size has no share")
     return points
+
+
+def _is_title(cells: Sequence[str]) -> bool:
+    return cells[0][0].isalpha() and cells[0].lower() not in ("nan", "inf")
+
+
+def _point(number: int, line: str) -> Point:
+    cells = _cells(line)
+    values = [float(value) for value in map(as_decimal, cells) if value is not None]
+    in_packets = len(values) == 3 and values[1] == 1
+    if len(values) < len(cells) or not (in_packets or len(values) == 2):
+        raise InputError(f"line {number}: {FORMS}, not {excerpt(line)}")
+    size = cells[0]
+    if AMBIGUOUS.fullmatch(size) and size[-4] not in cells[-1]:  # or the share shows its meaning
+        raise InputError(
+            f"line {number}: {excerpt(size)} is ambiguous: its separator may mark decimals or "
+            "thousands; write the sizes without one"
+        )
+    if not (0 <= values[0] <= LARGEST and values[-1] >= 0):
+        raise InputError(f"line {number}: a size is from 0 to 10^15, and no share is negative")
+    return Point(number, values[0], values[-1], in_packets)
+
+
+def _check_step(before: Point, point: Point) -> None:
+    if point.in_packets != before.in_packets:
+        raise InputError(f"line {point.line}: it has another form than line {before.line}: {FORMS}")
+    if point.size < before.size:
+        raise InputError(f"line {point.line}: the sizes must not fall")
+    if point.share < before.share:
+        raise InputError(f"line {point.line}: the shares are cumulative, so they must not fall")
 
 
 def _check_end(points: Sequence[Point]) -> None:
@@ -82,6 +107,9 @@ def _check_end(points: Sequence[Point]) -> None:
         raise InputError(f"there is no distribution: {FORMS}")
     last = points[-1]
     if not any(abs(last.share / whole - 1) <= NEARLY for whole in (1, 100)):
-        raise InputError(f"line {last.line}: the shares must end at 1 or 100, not {last.share:g}")
+        raise InputError(
+            f"line {last.line}: the shares, in the last column, must end at 1 or 100, "
+            f"not {last.share:g}"
+        )
     if not last.size:
         raise InputError(f"line {last.line}: all sizes are 0")

@@ -53,6 +53,6 @@ def encodings(data: bytes) -> list[str]:
             return [encoding]
     even = data[0:200:2].count(0)
     odd = data[1:200:2].count(0)
-    if even or odd:
+    if max(even, odd) > len(data[:200]) / 8:  # without a mark, UTF-16 shows by its many zeros
         return ["utf-16-be" if even > odd else "utf-16-le"]
     return ["utf-8", "cp1252"]

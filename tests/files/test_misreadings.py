@@ -43,6 +43,14 @@ CASES = {
     "a summary": (SUMMARY, "", 2, 2),
     "Zeek, by name": (ZEEK, "--flows --columns time=ts,queue=id.resp_h,packets=orig_pkts", 12, 2),
     "Zeek, by position": (ZEEK, "--flows --columns time=1,queue=2,packets=3", 12, 2),
+    "Zeek, with spaces": (
+        ZEEK.replace("\t", " "),
+        "--flows --columns time=ts,queue=id.resp_h,packets=orig_pkts",
+        12,
+        2,
+    ),
+    "a padded flow list": ("2,,,,,\n4,1,3,30000,2.0,\n6,2,3,15000,2.1,\n", "", 30, 2),
+    "a title with a number": ("Run 7,2026,final\nt,q,b\n0,a,9\n1e-6,b,9\n", POSITIONS, 2, 2),
     "a label like a comment": ("#1,0,9\n#2,1e-6,9\n#1,2e-6,9\n", "--columns queue=1,time=2", 3, 2),
     "ns-2, as advised": (
         NS2.format("+", 0, 1) + NS2.format("+", 1, 2),
@@ -111,6 +119,10 @@ REFUSED = {
     "a bad first time": ("NaN,2,1400\n0,1,1400\n0,1,1400\n", POSITIONS, "line 1"),
     "an empty first time": ("Title\n;2;1400\n0;1;1400\n0;1;1400\n", POSITIONS, "line 2"),
     "a short first row": ("0,2\n0,1,1400\n0,1,1400\n", POSITIONS, "line 1"),
+    "a short first row, with a label": ("0.0,b\n0,a,9\n0,a,9\n", POSITIONS, "line 1"),
+    "text for a first time": ("oops,a\n0,a\n0,b\n", "--columns time=1,queue=2", "line 1"),
+    "two bad first rows": ("oops,a\noops,b\n0,a\n0,b\n", "--columns time=1,queue=2", "line 1"),
+    "a zero byte": ("time,dst\n0,a\0\n0,bb\n", "", "not text"),
     "a spreadsheet's error": ("time,dst\n0,a\n#VALUE!,a\n", "", "line 3"),
     "ns-2": (NS2.format("+", 0, 1) + NS2.format("r", 1, 1), "--columns time=2,queue=4", "`+` rows"),
     "ns-3": ("+ 2 /NodeList/0/DeviceList/0/TxQueue/Enqueue x\n", "", "EnablePcap"),
@@ -133,6 +145,11 @@ def test_a_refusal_names_the_cause_or_the_next_step(cli, tmp_path, splitter, cas
     content, flags, words = REFUSED[case]
     result = simulate(cli, tmp_path, content, flags)
     assert result.refuses(words), result.err
+
+
+def test_a_first_row_that_may_number_the_columns_is_named(cli, tmp_path):
+    result = simulate(cli, tmp_path, "0,1,2\n0.000001,7,99\n", POSITIONS)
+    assert "line 1 is read as a row" in result.err
 
 
 def test_until_counts_slots_in_a_file_without_times(tmp_path):

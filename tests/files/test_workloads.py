@@ -14,6 +14,7 @@ FORMS = {
     "ns3-datacenter": "0, 0\n3000, 0.4\n30000, 0.8\n6e5, 1\n",
     "Homa": "70200\n0 0\n3000 0.4\n30000 0.8\n600000 1.0\n",
     "pFabric": "0 1 0\n2 1 0.4\n20 1 0.8\n400 1 1\n",
+    "three decimals": "0.000 0.000\n3000.000 0.400\n30000.000 0.800\n600000.000 1.000\n",
     "a spreadsheet's": "bytes;share\n0;0\n3000;0,4\n30000;0,8\n600000;1\n",
 }
 CONFIG = """workload:
@@ -43,6 +44,7 @@ def test_every_form_and_the_same_seed_give_the_same_trace(tmp_path):
     [
         (FORMS["HPCC"], 0.4 * 1.5 + 0.4 * 11.5 + 0.2 * 210.5, {1: 0.2, 11: 0.6, 210: 0.9}),
         ("1 1 0\n1 1 0.5\n3 1 0.75\n3 1 1\n", 0.5 + 0.25 * 2.5 + 0.75, {1: 0.5, 2: 0.625, 3: 1}),
+        ("750.000 0.500\n3000.000 1.000\n", 0.5 + 0.5 * 5 / 3, {1: 2 / 3, 2: 1}),
         ("500\n100 0.25\n1000 0.5\n2000 1\n", 1.25, {1: 0.75, 2: 1}),
     ],
 )
@@ -96,6 +98,11 @@ def test_a_config_goes_wherever_traffic_does(cli):
         ("30000 80", "30000 30", ["sizes.txt: line 3", "cumulative"]),
         ("30000 80", "300 80", ["sizes.txt: line 3", "sizes must not fall"]),
         ("600000 100", "600000 97", ["sizes.txt: line 4", "end at 1 or 100"]),
+        ("3000 40", "3.000;40,0", ["sizes.txt: line 2", "ambiguous"]),
+        ("3000 40", "3,000 40", ["sizes.txt: line 2", "ambiguous"]),
+        ("0 0\n", "0,\n", ["sizes.txt: line 1", "no share"]),
+        ("0 0\n", "10,#DIV/0!\n", ["sizes.txt: line 1", "no share"]),
+        ("3000 40", "2 1 40", ["sizes.txt: line 2", "another form"]),
         ("3000 40", "3000 many", ["sizes.txt: line 2", "bytes share"]),
     ],
 )

@@ -1,33 +1,22 @@
 """A text file's layout: from its first lines, and from what the user has said."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
-from itertools import pairwise, product
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from lqdbounds.core.choices import Format
 from lqdbounds.core.errors import InputError, excerpt, located
 from lqdbounds.core.numbers import as_decimal
-from lqdbounds.files.traffic import flow_lists, summary, unread
+from lqdbounds.files.traffic import flow_lists, positions, summary, unread
 from lqdbounds.files.traffic import roles as known
-from lqdbounds.files.traffic.cells import rows_in
+from lqdbounds.files.traffic.head import DELIMITERS, TITLE_LINES, cells_of, first_rows, names_in
 from lqdbounds.files.traffic.layout import NATIVE, Layout
-from lqdbounds.files.traffic.moments import is_moment
-from lqdbounds.files.traffic.roles import Columns, Roles
+from lqdbounds.files.traffic.roles import Columns
 from lqdbounds.model.trace import COLUMNS
-
-DELIMITERS = "\t;|, "
-"""In order of preference: a comma can also mark decimals, and a space can pad."""
-TITLE_LINES = 100
-LONGEST_HEADER = 100_000
-COMMENT_MARK = re.compile(r"^#fields\t|^#+")
-"""Which may stand before a header. The first is Zeek's."""
-NO_NAME = re.compile(r"[+-]?\.?\d.*|(?i:[+-]?(nan|inf)|n/?a|null|none|nat)|#N/A|#[A-Z/0]+[!?]")
-"""What starts like a number, or stands for a missing one, is a cell of a row and not a header."""
 
 
 class Header(NamedTuple):
@@ -44,13 +33,6 @@ class Header(NamedTuple):
         with located(f"line {self.line}"):
             roles = known.resolve(columns, self.names, len(self.names))
         return Layout(kind, self.line, self.delimiter, len(self.names), roles, self.names)
-
-
-def cells_of(line: str, delimiter: str) -> list[str]:
-    line = line[:LONGEST_HEADER]
-    if delimiter == " ":
-        line = " ".join(line.split())
-    return [cell.strip() for row in rows_in(line, delimiter, 0) for cell in row.cells]
 
 
 def layout_of(lines: Sequence[str], path: Path, columns: Columns, form: Format | None) -> Layout:
@@ -77,10 +59,15 @@ def layout_of(lines: Sequence[str], path: Path, columns: Columns, form: Format |
 def _headers(lines: Sequence[str]) -> Iterator[Header]:
     for number, line in enumerate(lines[:TITLE_LINES], 1):
         for delimiter in DELIMITERS:
-            names = cells_of(COMMENT_MARK.sub("", line), delimiter)
-            while names and not names[-1]:  # text past the last name is a sign of a split cell
-                names.pop()
-            yield Header(number, delimiter, names)
+            # Text past the last name is a sign of a split cell.
+            yield Header(number, delimiter, _trimmed(names_in(line, delimiter)))
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells at the end, with which a spreadsheet pads a row."""
+    while cells and not cells[-1]:
+        cells = cells[:-1]
+    return cells
 
 
 def _is_data(cells: Sequence[str]) -> bool:
@@ -140,7 +127,7 @@ def _rows_of_numbers(lines: Sequence[str], delimiter: str) -> list[flow_lists.Nu
     """The lines up to the first that holds anything else, or another number of cells."""
     rows: list[flow_lists.Numbers] = []
     for line in lines:
-        cells = cells_of(line, delimiter)
+        cells = _trimmed(cells_of(line, delimiter))
         numbers = [number for number in map(as_decimal, cells) if number is not None]
         if len(numbers) < len(cells) or (rows and len(numbers) != len(rows[0])):
             break
@@ -152,65 +139,16 @@ def _by_columns(lines: Sequence[str], columns: Columns) -> Layout:
     """The header is the first line with the most of the names that `columns` gives."""
     wanted = {name.lower() for name in columns.values() if isinstance(name, str)}
     if not wanted:
-        return _by_shape(lines, columns)
+        return positions.layout_of(lines, columns)
     header = max(_headers(lines), key=lambda header: len(header.has(wanted)))
     if not header.has(wanted):
-        raise InputError(f"no header has the column {excerpt(min(wanted))}; {_first_rows(lines)}")
+        raise InputError(f"no header has the column {excerpt(min(wanted))}; {first_rows(lines)}")
     return header.layout("a log", columns)
-
-
-def _shape(lines: Sequence[str]) -> tuple[str, int]:
-    """The delimiter and the width that most lines agree on; of several, that with most numbers."""
-    votes = defaultdict(list)
-    for delimiter, line in product(DELIMITERS, lines[: 2 * TITLE_LINES]):
-        cells = cells_of(line, delimiter)
-        if len(cells) > 1 and (numbers := sum(map(is_moment, cells))):
-            votes[delimiter, len(cells)].append(numbers)
-    return max(votes, key=lambda shape: (len(votes[shape]), sum(votes[shape])), default=(",", 1))
-
-
-def _by_shape(lines: Sequence[str], columns: Columns) -> Layout:
-    """The rows begin with the first line that looks like one, even a bad one. Above is a header."""
-    delimiter, width = _shape(lines)
-    roles = known.resolve(columns, (), width)
-    moment = roles[known.clock(roles)]
-    if not any(is_moment(c) for line in lines for c in cells_of(line, delimiter)[moment:][:1]):
-        raise InputError(f"column {moment + 1} holds no slots or times; {_first_rows(lines)}")
-    names: list[str] = []
-    for number, line in enumerate(lines[: TITLE_LINES + 1]):
-        is_label = roles.get("queue") == 0  # which may be any text
-        is_comment = line.startswith("#") and not (is_label or NO_NAME.match(line))
-        if not is_comment and _is_row(cells_of(line, delimiter), roles, width):
-            if names and known.TSHARK_FIELD.fullmatch(names[moment]):
-                width = len(names)  # its rows can have more cells than fields
-            return Layout("a log", number, delimiter, width, roles, names)
-        header = cells_of(COMMENT_MARK.sub("", line), delimiter)
-        if len(header) > moment and known.TSHARK_FIELD.fullmatch(header[moment]):
-            names = header + [""] * (max(roles.values()) + 1 - len(header))
-        elif width - 1 <= len(header) <= width and any(header):
-            names = [*header, ""][:width]
-        elif any(header) and not is_comment:
-            names = []
-    raise InputError(f"column {moment + 1} holds no slots or times; {_first_rows(lines)}")
-
-
-def _is_row(cells: Sequence[str], roles: Roles, width: int) -> bool:
-    moment = roles[known.clock(roles)]
-    if len(cells) != width:
-        return len(cells) > max(moment, 1) and is_moment(cells[moment]) and cells[1][:1].isdigit()
-    return any(NO_NAME.fullmatch(cells[c]) or is_moment(cells[c]) for c in roles.values())
-
-
-def _first_rows(lines: Sequence[str]) -> str:
-    rows = [line.strip() for line in lines if line.strip()][:3]
-    return "the file begins " + ", ".join(
-        ascii(row)[:64] if not row.isprintable() else repr(row[:60]) for row in rows
-    )
 
 
 def _unclear(lines: Sequence[str]) -> InputError:
     advice = (
-        f"{_first_rows(lines)}. If each row is one arrival, name the columns by header or "
+        f"{first_rows(lines)}. If each row is one arrival, name the columns by header or "
         f"position, as in --columns {known.EXAMPLE} or slot=1,queue=2,packets=3; add --flows if "
         "a row is a flow; or give --format wide if each queue has a column"
     )
