@@ -46,4 +46,5 @@ def rules(folder: Path) -> Rows:
         switch = ["--ports", ports, "--buffer", buffer, *budget]
         run = lqdbounds("worst-case", "--policy", policy, *switch, "--out", folder, "--json")
         found = f"exactly {run.json['exact']}" if run.json["exact"] else f"≥ {run.json['ratio']}"
-        yield f"{run.json['label']}, N = {ports}, B = {buffer}", f"{run}; {found}"
+        name = policy.replace(f"{own}:", "the user's rule ")
+        yield f"{name}, N = {ports}, B = {buffer}", f"{run}; {found}"

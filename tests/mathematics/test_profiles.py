@@ -53,7 +53,7 @@ COARSE_SCAN = [2.2929, 2.6274, 2.9791, 3.3413, 3.7038, 4.0446, 4.3684, 4.6785]
 
 
 @pytest.mark.parametrize(
-    ("ports", "most"), zip([2**n for n in range(1, 9)], COARSE_SCAN, strict=True)
+    ("ports", "most"), list(zip([2**n for n in range(1, 9)], COARSE_SCAN, strict=True))
 )
 def test_the_profile_found_is_good(ports, most):
     steps = lb.Profile().steps(ports, 65536)
