@@ -120,7 +120,7 @@ def _account(
     if request.slot_seconds:
         parts.append(f"a slot is {units.duration_text(request.slot_seconds)}")
     if request.slot_seconds or "bytes" in layout.roles:
-        allowance = f", and up to {link_bytes} of its link" if link_bytes else ""
+        allowance = f", plus up to {link_bytes} of link header" if link_bytes else ""
         parts.append(f"a packet is {request.packet_size} bytes{allowance}")
     if request.until and request.slot_seconds:
         parts.append(f"only the first {units.duration_text(request.until.amount)}")
