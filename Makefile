@@ -83,7 +83,7 @@ records: $(BIN)/.installed
 test: $(BIN)/.installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m 'not install and not slow'
 
-# Other processes, Dask, the notebooks, long searches, and further seeds.
+# Other processes, Dask, the notebooks, the manual's examples, long searches, and further seeds.
 test-slow: $(BIN)/.installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
 

@@ -27,7 +27,7 @@ import lqdbounds as lb
 from lqdbounds.core import units
 
 
-@pytest.mark.filterwarnings("ignore:the times come in steps")
+@pytest.mark.filterwarnings("ignore:the times come in steps", "ignore:.*the times fall")
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_trace(tmp_path, splitter, form):
     write, options = FORMS[form]
@@ -37,7 +37,7 @@ def test_every_form_gives_the_same_trace(tmp_path, splitter, form):
         assert rows_of(trace) == expected(packets)
 
 
-@pytest.mark.filterwarnings("ignore:the times come in steps")
+@pytest.mark.filterwarnings("ignore:the times come in steps", "ignore:.*the times fall")
 @pytest.mark.parametrize("seed", range(30))
 def test_slots_are_exact_for_any_rate_and_precision(tmp_path, splitter, seed):
     rng = random.Random(seed)

@@ -56,6 +56,7 @@ def shell(cli):
     return run
 
 
+@pytest.mark.slow
 @pages
 def test_the_examples_of_a_page(page, shell):
     """`sh` blocks run. `shell` blocks install things or take long: only names are checked."""

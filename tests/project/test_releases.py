@@ -36,6 +36,7 @@ def test_flags(cli, release, key, then):
     assert set(then.split()) <= set(cli(*key.split(), "--help").out.split())
 
 
+@pytest.mark.slow
 @pinned("runs")
 def test_json_keys_and_files(cli, release, key, then):
     shutil.copytree(release, ".", dirs_exist_ok=True)
@@ -78,6 +79,7 @@ def test_certificates_verify(path):
     assert lb.verify(path).claims == json.loads(path.read_text())["claims"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "line"),
     [
