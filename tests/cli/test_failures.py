@@ -53,7 +53,8 @@ def gone(process):
 @pytest.mark.slow
 def test_a_signal_ends_the_solver(earlier, fake_cbc, command, number):
     folder = fake_cbc('touch "$(dirname "$0")/started"; exec sleep 600')
-    job = start(*command)
+    # Under `nohup`, the job would inherit that SIGHUP is ignored.
+    job = start(*command, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
     wait_until((folder / "started").exists)
     children = psutil.Process(job.pid).children(recursive=True)
     job.send_signal(number)
