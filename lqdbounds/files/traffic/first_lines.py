@@ -65,9 +65,10 @@ def _headers(lines: Sequence[str]) -> Iterator[Header]:
 
 def _trimmed(cells: list[str]) -> list[str]:
     """Without the empty cells at the end, with which a spreadsheet pads a row."""
-    while cells and not cells[-1]:
-        cells = cells[:-1]
-    return cells
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
 
 
 def _is_data(cells: Sequence[str]) -> bool:
