@@ -82,15 +82,22 @@ def _point(number: int, line: str) -> Point:
     in_packets = len(values) == 3 and values[1] == 1
     if len(values) < len(cells) or not (in_packets or len(values) == 2):
         raise InputError(f"line {number}: {FORMS}, not {excerpt(line)}")
-    size = cells[0]
-    if AMBIGUOUS.fullmatch(size) and size[-4] not in cells[-1]:  # or the share shows its meaning
+    size_text, *_, share_text = cells
+    if _is_ambiguous(size_text, share_text):
         raise InputError(
-            f"line {number}: {excerpt(size)} is ambiguous: its separator may mark decimals or "
-            "thousands; write the sizes without one"
+            f"line {number}: {excerpt(size_text)} is ambiguous: its separator may mark decimals "
+            "or thousands; write the sizes without one"
         )
-    if not (0 <= values[0] <= LARGEST and values[-1] >= 0):
+    size, *_, share = values
+    if not (0 <= size <= LARGEST and share >= 0):
         raise InputError(f"line {number}: a size is from 0 to 10^15, and no share is negative")
-    return Point(number, values[0], values[-1], in_packets)
+    return Point(number, size, share, in_packets)
+
+
+def _is_ambiguous(size: str, share: str) -> bool:
+    """A size like 3.000 is, unless the share beside it marks its decimals in the same way."""
+    separator = "," if "," in size else "."
+    return bool(AMBIGUOUS.fullmatch(size)) and separator not in share
 
 
 def _check_step(before: Point, point: Point) -> None:

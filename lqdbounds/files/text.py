@@ -12,6 +12,9 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+SAMPLE_BYTES = 200
+UTF16_ZEROS = 1 / 8
+"""Without a mark, UTF-16 shows by more than this share of zero bytes. A stray zero stays below."""
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -51,8 +54,9 @@ def encodings(data: bytes) -> list[str]:
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return [encoding]
-    even = data[0:200:2].count(0)
-    odd = data[1:200:2].count(0)
-    if max(even, odd) > len(data[:200]) / 8:  # without a mark, UTF-16 shows by its many zeros
+    sample = data[:SAMPLE_BYTES]
+    even = sample[0::2].count(0)
+    odd = sample[1::2].count(0)
+    if max(even, odd) > UTF16_ZEROS * len(sample):
         return ["utf-16-be" if even > odd else "utf-16-le"]
     return ["utf-8", "cp1252"]

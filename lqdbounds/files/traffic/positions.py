@@ -36,8 +36,13 @@ class Table:
         return len(cells) > self.clock and is_moment(cells[self.clock])
 
     def _label(self, cells: Sequence[str]) -> str:
-        column = self.roles.get("queue", len(cells))
-        return cells[column] if column < len(cells) else ""
+        column = self.roles.get("queue")
+        if column is None or column >= len(cells):
+            return ""
+        return cells[column]
+
+    def is_tshark_header(self, cells: Sequence[str]) -> bool:
+        return len(cells) > self.clock and bool(known.TSHARK_FIELD.fullmatch(cells[self.clock]))
 
     def is_comment(self, line: str) -> bool:
         starts_with_label = self.roles.get("queue") == 0  # which may be any text
@@ -75,8 +80,8 @@ def layout_of(lines: Sequence[str], columns: Columns) -> Layout:
     if _numbers_its_columns(cells_of(lines[first], table.delimiter)):
         warn(f"line {first + 1} is read as a row; if it only numbers the columns, remove it")
     names = _header(lines[:first], table)
-    by_tshark = names and known.TSHARK_FIELD.fullmatch(names[table.clock])
-    width = len(names) if by_tshark else table.width  # its rows can have more cells than fields
+    # tshark's rows can have more cells than fields.
+    width = len(names) if table.is_tshark_header(names) else table.width
     return Layout("a log", first, table.delimiter, width, table.roles, names)
 
 
@@ -101,10 +106,14 @@ def _header(lines_above: Sequence[str], table: Table) -> list[str]:
     names: list[str] = []
     for line in lines_above:
         cells = names_in(line, table.delimiter)
-        if len(cells) > table.clock and known.TSHARK_FIELD.fullmatch(cells[table.clock]):
-            names = cells + [""] * (max(table.roles.values()) + 1 - len(cells))
+        if table.is_tshark_header(cells):
+            names = _padded(cells, max(table.roles.values()) + 1)
         elif table.width - 1 <= len(cells) <= table.width and any(cells):
-            names = [*cells, ""][: table.width]
+            names = _padded(cells, table.width)
         elif any(cells) and not table.is_comment(line):
             names = []
     return names
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return cells + [""] * (width - len(cells))
