@@ -92,7 +92,7 @@ def worst(folder: Path) -> Rows:
         ("complete-sharing", 8, 400),
         ("complete-partitioning", 8, 400),
     ):
-        budget = ["--seconds", 45] * (ports > 4)
+        budget = ["--seconds", 45] if ports > 4 else []  # the smallest switch is solved exactly
         switch = ["--ports", ports, "--buffer", buffer, *budget, "--out", folder, "--json"]
         run = lqdbounds("worst-case", "--policy", policy, *switch)
         found = f"exactly {run.json['exact']}" if run.json["exact"] else f"≥ {run.json['ratio']}"
