@@ -1,18 +1,21 @@
 """What each release offered still works. A folder in `data` holds files that the release wrote or
 shipped, and in `interface.json` its flags, the JSON keys and files of some runs, and its API."""
 
+import hashlib
 import inspect
 import json
 import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from instances import ROOT
 
 import lqdbounds as lb
 
-RELEASES = FIRST, SECOND = [ROOT / "tests" / "data" / f"release-{number}" for number in (1, 2)]
+RELEASES = [ROOT / "tests" / "data" / f"release-{number}" for number in (1, 2, 3)]
+FIRST, SECOND, THIRD = RELEASES
 
 
 def pinned(part):
@@ -67,6 +70,20 @@ def test_configs_open():
     )
 
 
+def test_a_stored_workload_gives_the_same_trace():
+    trace = lb.load_trace(THIRD / "mixed.yaml")
+    assert len(trace) == 115918
+    assert hashlib.sha256(np.array(trace.rows).tobytes()).hexdigest()[:16] == "6af4d278b4874eb4"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("name", "sent"), [("Shadowed", 318), ("Counted", 436), ("Last", 341)])
+def test_rules_with_memory_send_what_they_sent(name, sent):
+    rows = [(slot, slot * slot % 5, 1 + slot % 7) for slot in range(1, 200)]
+    rule = lb.load_policy(f"{THIRD}/old_rules.py:{name}").policy
+    assert lb.policy_total(rule, lb.Trace.from_rows(rows, "file"), 9) == sent
+
+
 @pytest.mark.parametrize(
     "path",
     [
@@ -89,8 +106,9 @@ def test_certificates_verify(path):
         ),
         (SECOND / "checkpoint-ports.json", "search --ports 5 --buffer 60"),
         (SECOND / "checkpoint-worst.json", "worst-case --policy harmonic --ports 9 --buffer 30"),
+        (THIRD / "checkpoint-worst.json", "worst-case --policy profile --ports 9 --buffer 30"),
     ],
-    ids=["cma", "ports", "worst"],
+    ids=["cma", "ports", "worst", "profile"],
 )
 def test_a_checkpoint_resumes(cli, path, line):
     shutil.copy(path, "s.checkpoint.json")

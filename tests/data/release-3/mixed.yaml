@@ -1,0 +1,8 @@
+# Flows of many sizes at 60% of each port's rate, and now and then an incast.
+workload:
+  ports: 16
+  rate: 10Gbps
+  duration: 20ms
+  seed: 1
+  flows: {sizes: made-up-sizes.txt, load: 0.6}
+  incast: {per_second: 500, senders: 8, bytes: 400kB}
