@@ -1,5 +1,6 @@
 # Every target but `formal` sets up .venv first. PYTHON must be 3.11 or newer.
 PYTHON ?= python3
+NEWEST ?= python3.14
 BIN := .venv/bin
 RUN := $(BIN)/lqdbounds
 FIGURES := --out results/figures
@@ -10,7 +11,7 @@ OTHERS := $(patsubst %,--policy %,complete-sharing complete-partitioning dynamic
 CAPTURE := configs/traces/incast.pcap --rate 1Gbps --out results/traffic
 
 .DEFAULT_GOAL := reproduce
-.PHONY: reproduce tables sweeps figures evidence policies records test test-slow test-install lint formal benchmarks
+.PHONY: reproduce tables sweeps figures evidence policies records test test-slow test-newest test-install lint formal benchmarks
 
 $(BIN)/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -86,6 +87,14 @@ test: $(BIN)/.installed
 # Other processes, Dask, the notebooks, the manual's examples, long searches, and further seeds.
 test-slow: $(BIN)/.installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
+
+# The quick tests of rules, and the main job, on another Python: make test-newest NEWEST=python3.14
+test-newest:
+	$(NEWEST) -m venv .venv-newest
+	.venv-newest/bin/python -m pip install --quiet --disable-pip-version-check --editable . \
+		hypothesis psutil pytest pytest-xdist
+	.venv-newest/bin/pytest --numprocesses 2 --dist loadfile -m 'not slow' \
+		tests/simulation/test_*rule*.py tests/simulation/test_compiler.py tests/cli/test_solve.py
 
 # Builds the wheel and installs it afresh, twice. It needs a package index.
 test-install: $(BIN)/.installed

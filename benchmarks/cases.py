@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.captures import captures
 from benchmarks.measure import LQDBOUNDS, Rows, lqdbounds, process
-from benchmarks.rules import rules
+from benchmarks.rules import attacks, rules
 from benchmarks.traffic import traces
 
 TEXTBOOK = """
@@ -123,6 +123,7 @@ CASES = [
     ports,
     worst,
     rules,
+    attacks,
     reproduce,
     start,
 ]

@@ -28,6 +28,9 @@ class Measured(NamedTuple):
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
 
+    def beside(self, other: "Measured") -> str:
+        return f"{self}; {self.seconds / other.seconds:.2f} times as long"
+
 
 def _once(*command: object) -> Measured:
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}

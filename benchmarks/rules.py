@@ -7,11 +7,32 @@ from benchmarks.measure import Rows, lqdbounds, process
 from benchmarks.traffic import PACKET_LOG
 
 RULES = """
+import numpy as np
 import lqdbounds as lb
 
 class Thresholds(lb.Rule):
     def accept(self, switch, port):
         return switch.sizes[port] < switch.free
+
+class Averaged(lb.Rule):
+    def start(self, ports, buffer):
+        self.average = np.zeros(ports)
+
+    def accept(self, switch, port):
+        self.average[port] += 0.01 * (switch.sizes[port] - self.average[port])
+        return self.average[port] < switch.free
+
+class Table(lb.Rule):
+    def __init__(self, entries):
+        self.entries = entries
+
+    def start(self, ports, buffer):
+        self.alpha = np.ones(self.entries)
+        self.asked = np.zeros(ports, bool)
+
+    def accept(self, switch, port):
+        self.asked[port] = True
+        return switch.sizes[port] < self.alpha[port] * switch.free
 
 class Reserve(lb.Rule):
     def accept(self, switch, port):
@@ -31,9 +52,25 @@ def rules(folder: Path) -> Rows:
     simulate = ["simulate", log, "--rate", "10Gbps", "--buffer", 1000, "--order", "file"]
     shipped = lqdbounds(*simulate, "--policy", "dynamic-thresholds", runs=3)
     yield "1e7 packets, shipped Dynamic Thresholds", str(shipped)
-    rule = lqdbounds(*simulate, "--policy", f"{own}:Thresholds", runs=3)
-    yield "… as a user's rule", f"{rule}; {rule.seconds / shipped.seconds:.2f} times as long"
+    for name, words in (
+        ("Thresholds", "… as a user's rule"),
+        ("Averaged", "… with a float average for each port"),
+    ):
+        rule = lqdbounds(*simulate, "--policy", f"{own}:{name}", runs=3)
+        yield words, rule.beside(shipped)
 
+    bursts = folder / "bursts.csv"
+    rows = (f"{1 + row // 2},{row * row % 61},{5 + row % 9}\n" for row in range(10**6))
+    bursts.write_text("slot,queue,packets\n" + "".join(rows))
+    with_table = ["simulate", bursts, "--buffer", 1000, "--policy"]
+    small = lqdbounds(*with_table, f"{own}:Table(100)", runs=3)
+    yield "1e6 bursts, a rule that reads a table of 100 numbers", str(small)
+    yield "… of 1e6 numbers", lqdbounds(*with_table, f"{own}:Table(1000000)", runs=3).beside(small)
+
+
+def attacks(folder: Path) -> Rows:
+    own = folder / "own.py"
+    own.write_text(RULES)
     for policy, ports, buffer in (
         ("follow-lqd", 3, 9),
         ("follow-lqd", 16, 256),

@@ -74,12 +74,12 @@ from .report.results import draw as draw
 from .report.results import save as save
 from .report.results import table as table
 from .report.table import Table as Table
+from .simulation.kinds.choosing import policy_total as policy_total
 from .simulation.policy.adversary import Duel as Duel
 from .simulation.schedule.dying_queues import DyingQueues as DyingQueues
 from .simulation.schedule.dying_queues import dying_queues as dying_queues
 from .simulation.totals import Totals as Totals
 from .simulation.trace.lqd_drops import lqd_drops as lqd_drops
-from .simulation.trace.runs import policy_total as policy_total
 from .simulation.trace.slot_by_slot import SlotBySlot as SlotBySlot
 
 __version__: str

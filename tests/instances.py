@@ -6,8 +6,12 @@ from pathlib import Path
 
 import pytest
 
+from lqdbounds.core.progress import silent
 from lqdbounds.files.config import load_config
 from lqdbounds.model.schedule import Schedule
+from lqdbounds.simulation.kinds.choosing import kind_of
+from lqdbounds.simulation.trace.notes import blank_notes
+from lqdbounds.simulation.trace.runs import run_opt
 
 ROOT = Path(__file__).parent.parent
 
@@ -72,3 +76,11 @@ def seeds(count):
     return [
         pytest.param(seed, marks=[pytest.mark.slow] if seed >= 10 else []) for seed in range(count)
     ]
+
+
+def notes_of(policy, trace, buffer, **wanted):
+    """The notes of one run, queue by queue. The policy None is OPT."""
+    notes = blank_notes(trace, **wanted)
+    run = kind_of(policy).run if policy else run_opt
+    run(trace, buffer, notes, silent)
+    return notes

@@ -288,14 +288,20 @@ def port_optimum(schedule, variant):
     return highs.getObjectiveValue() + live_total
 
 
-def largest_cycle_ratio(step, ports, buffer):
-    """OPT / policy on the best circulation through the reachable states, by an LP."""
-    start = ((0,) * ports,) * 2
+def drained(sizes):
+    return tuple(max(n - 1, 0) for n in sizes)
+
+
+def largest_cycle_ratio(step, ports, buffer, first=None, send=drained):
+    """OPT / policy on the best circulation through the reachable states, by an LP.
+
+    A policy's state starts with its sizes. If it has more, give the `first` state, and `send`.
+    """
+    start = (first or (0,) * ports, (0,) * ports)
     seen, waiting, edges = {start}, [start], []
     while waiting:
         own, opt = state = waiting.pop()
-        drained = tuple(tuple(max(n - 1, 0) for n in sizes) for sizes in state)
-        moves = [(drained, sum(map(bool, own)), sum(map(bool, opt)))]
+        moves = [((send(own), drained(opt)), sum(map(bool, own[:ports])), sum(map(bool, opt)))]
         for port, takes in product(range(ports), range(1 + (sum(opt) < buffer))):
             after = tuple(n + takes * (i == port) for i, n in enumerate(opt))
             moves.append(((step(own, port, buffer), after), 0, 0))

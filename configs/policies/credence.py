@@ -15,7 +15,7 @@ class Credence(lb.FollowLQD):
         self.predicted_drops = predicted_drops
 
     def accept(self, switch, port):
-        follows = lb.FollowLQD.accept(self, switch, port)  # this also updates the shadow switch
+        follows = super().accept(switch, port)  # this also updates the shadow switch
         if switch.sizes.max() * switch.ports < switch.buffer:  # whatever the predictions say
             return True
         return follows and not self.predicted_drops[switch.packet]

@@ -14,7 +14,8 @@ from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import InputError, describe_failure, excerpt, located
 from lqdbounds.core.signals import Stopped
 from lqdbounds.model.policies.copies import Original
-from lqdbounds.model.policies.interface import NamedPolicy, title_of, why_no_policy
+from lqdbounds.model.policies.interface import NamedPolicy, title_of
+from lqdbounds.model.policies.refusals import why_no_policy
 from lqdbounds.model.policies.shipped import SHIPPED, shipped_class
 from lqdbounds.model.policies.shipped.dynamic_thresholds import DynamicThresholds
 from lqdbounds.model.policies.shipped.lqd import LQD

@@ -14,6 +14,8 @@ from lqdbounds.lp.conventions import check_applies
 from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import check_exportable, rows_per_cycle
+from lqdbounds.simulation.kinds import keep
+from lqdbounds.simulation.kinds.choosing import started
 from lqdbounds.simulation.policy.adversary import Duel, checked_cycles, duel
 
 DEFAULT_PLAYERS = ("lqd", "complete-sharing", "dynamic-thresholds")
@@ -46,7 +48,7 @@ def adversary(
         progress: Called with the share that is done, and a status.
     """
     schedule = as_schedule(schedule)
-    with named_policy(policy).started() as player:
+    with started(named_policy(policy)) as player:
         return duel(schedule, player, checked_cycles(schedule, cycles), progress)
 
 
@@ -78,14 +80,14 @@ def tournament(
     if traces:
         with located("try --no-trace"):
             check_exportable(schedule, cycles)
-    each = schedule.period * durations.POLICY_SLOT + rows_per_cycle(schedule) * durations.POLICY_ROW
+    each = schedule.period * keep.CALL_SECONDS + rows_per_cycle(schedule) * keep.QUEUE_SECONDS
     announce(each * cycles * len(named) + 2 * durations.lp(schedule))
 
     online, ratio = online_bound(schedule)
     duels = []
     for done, player in enumerate(named):
         step = part(progress, done, len(named), player.label)
-        with player.started() as policy:
+        with started(player) as policy:
             duels.append(duel(schedule, policy, cycles, step))
         if online is not None:
             check_at_most(f"the rate of {player.label}", duels[-1].rate, "the online bound", online)

@@ -3,24 +3,19 @@
 from collections.abc import Sequence
 from math import sqrt
 
-from lqdbounds.core.choices import Order, Solver
+from lqdbounds.core.choices import Solver
 from lqdbounds.lp.optimise import SOLVER_ROWS
-from lqdbounds.model.policies.built_in import is_built_in
 from lqdbounds.model.policies.interface import NamedPolicy
-from lqdbounds.model.policies.rule import Rule
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Trace
-from lqdbounds.simulation.trace.runs import visits
+from lqdbounds.simulation.kinds.choosing import kind_of
+from lqdbounds.simulation.trace.runs import VISIT_SECONDS, visits
 from lqdbounds.simulation.trace.side_by_side import goes_by_queue
 
 SLOT = 1e-8
 """For each slot of a schedule's run, and each policy."""
-POLICY_SLOT = 3e-5
-POLICY_ROW = 5e-8
-"""A policy written in Python costs this for each slot, and this for each queue in each slot."""
 TRACE_ROW = 3e-8
-VISIT = 5e-9
-"""A compiled run costs this for each row of a trace, and this for each queue that it visits."""
+"""For each row of a trace, and each policy."""
 SOLVER_ROW = 1.2e-3
 DIRECT_ROW = 1.5e-5
 """For each row of an LP."""
@@ -37,19 +32,10 @@ def run(schedule: Schedule, cycles: int) -> float:
 def trace_run(trace: Trace, buffer: int, policies: Sequence[NamedPolicy]) -> float:
     """For OPT, LQD and the policies."""
     visited = visits(trace, buffer)
-    seconds = 0.0
-    runs = 0  # of the loop for built-in policies
-    for each in policies:
-        if is_built_in(each.policy):
-            runs += 1
-        elif isinstance(each.policy, Rule):  # at least; its floods may be skipped
-            seconds += VISIT * visited
-        else:
-            calls = trace.packets.sum() if trace.order is Order.FILE else len(trace.slot_starts())
-            seconds += POLICY_SLOT * int(calls) + POLICY_ROW * visited
+    seconds = sum(kind_of(each.policy).seconds(trace, visited) for each in policies)
     if goes_by_queue(trace, buffer):  # OPT and LQD
-        runs += 2
-    return seconds + (len(policies) + 2) * TRACE_ROW * len(trace) + runs * VISIT * visited
+        seconds += 2 * VISIT_SECONDS * visited
+    return seconds + (len(policies) + 2) * TRACE_ROW * len(trace)
 
 
 def lp(schedule: Schedule, solver: Solver | str | None = None) -> float:

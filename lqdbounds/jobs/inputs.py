@@ -7,7 +7,8 @@ from lqdbounds.core.choices import Objective, Ties
 from lqdbounds.core.errors import InputError, excerpt
 from lqdbounds.files.config import Config
 from lqdbounds.files.policy_code import load_policy
-from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy, title_of, why_no_policy
+from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy, title_of
+from lqdbounds.model.policies.refusals import why_no_policy
 from lqdbounds.model.policies.shipped import SHIPPED
 from lqdbounds.model.schedule import Schedule
 

@@ -15,10 +15,11 @@ from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.policies.shipped.lqd import LQD
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Trace
+from lqdbounds.simulation.kinds.choosing import kind_of
 from lqdbounds.simulation.totals import Totals, measured
 from lqdbounds.simulation.trace import prices as pricing
 from lqdbounds.simulation.trace.notes import blank_notes
-from lqdbounds.simulation.trace.runs import run
+from lqdbounds.simulation.trace.runs import run_opt
 from lqdbounds.simulation.trace.slot_by_slot import SlotBySlot, record_run
 
 ROUNDING = 1e-9
@@ -67,11 +68,15 @@ def prices(
     steps = [part(progress, done, 4, "") for done in range(4)]
 
     # The prices follow from LQD's longest queues. Then both sides run again, and pay them.
-    longest = run(policy, trace, buffer, blank_notes(trace, longest=True), steps[0]).longest
+    first = blank_notes(trace, longest=True)
+    kind_of(policy).run(trace, buffer, first, steps[0])
+    longest = first.longest
     slots = trace.slot[trace.slot_starts()]
     y = watched(partial(pricing.prices, slots, longest, buffer), len(slots), steps[1])
-    lqd = run(policy, trace, buffer, blank_notes(trace, price=y), steps[2])
-    opt = run(None, trace, buffer, blank_notes(trace, price=y), steps[3])
+    lqd = blank_notes(trace, price=y)
+    kind_of(policy).run(trace, buffer, lqd, steps[2])
+    opt = blank_notes(trace, price=y)
+    run_opt(trace, buffer, opt, steps[3])
 
     income = opt.sent + lqd.paid
     cost = pricing.RHO * lqd.sent + opt.paid

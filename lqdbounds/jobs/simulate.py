@@ -16,10 +16,10 @@ from lqdbounds.jobs.inputs import Policies, as_schedule, cycles_of, named_polici
 from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Reading, Trace, feedings
+from lqdbounds.simulation.kinds.choosing import kind_of, started
 from lqdbounds.simulation.policy import adversary
 from lqdbounds.simulation.schedule import runs as schedules
-from lqdbounds.simulation.totals import Totals, check_if_lqd
-from lqdbounds.simulation.trace.runs import policy_total
+from lqdbounds.simulation.totals import Totals
 from lqdbounds.simulation.trace.side_by_side import Details, lqd_label, side_by_side
 
 
@@ -146,10 +146,8 @@ def _on_schedule(
     totals = simulate(schedule, cycles=cycles, ties=ties, progress=part(progress, 0, steps, ""))
     sent = []
     for done, each in enumerate(named, 1):
-        with each.started() as policy:
-            sent.append(
-                policy_total(policy, trace, schedule.buffer, part(progress, done, steps, ""))
-            )
+        with started(each) as policy:
+            sent.append(policy.total(trace, schedule.buffer, part(progress, done, steps, "")))
     offered = cycles * feedings(schedule) * schedule.buffer
     outcomes = _outcomes(totals, named, sent, offered)
     return Comparison(schedule.buffer, cycles, totals, outcomes, schedule.ports, offered)
@@ -214,7 +212,7 @@ def _outcomes(
     first = lqd_label(totals.ties)
     outcomes = [Outcome(first, {}, first, totals.lqd, totals.ratio, max(offered - totals.lqd, 0))]
     for each, total in zip(named, sent, strict=True):
-        check_if_lqd(each.policy, totals.opt, total)
+        kind_of(each.policy).check(totals.opt, total)
         ratio = run_ratio(totals.opt, total)
         outcomes.append(
             Outcome(each.name, each.parameters, each.label, total, ratio, offered - total)

@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from math import isqrt
 
@@ -14,6 +13,8 @@ from lqdbounds.jobs.bounds import one_bound
 from lqdbounds.jobs.inputs import named_policy
 from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.schedule import Schedule
+from lqdbounds.simulation.kinds.choosing import started
+from lqdbounds.simulation.kinds.kind import Fresh
 from lqdbounds.simulation.policy.adversary import play
 from lqdbounds.simulation.schedule.runs import Run, run
 
@@ -71,7 +72,7 @@ def approach_to_sqrt2(
         parameters(size)
     for done, size in enumerate(sizes):
         progress(done / len(sizes), f"B={size}")
-        rows.append(measure(size, lambda: new_policy().started()))
+        rows.append(measure(size, lambda: started(new_policy())))
     return Approach(opponent, rows)
 
 
@@ -86,7 +87,7 @@ def parameters(buffer: int) -> tuple[int, int, int]:
     return a, h, p
 
 
-def measure(buffer: int, started: Callable[[], AbstractContextManager[AnyPolicy]]) -> Sqrt2:
+def measure(buffer: int, fresh: Fresh) -> Sqrt2:
     """Compare OPT's optimum with LQD, with a policy against the adversary, and with any policy."""
     a, h, p = parameters(buffer)
     schedule = Schedule(buffer, [(1, 1, 1)], base=a)
@@ -99,7 +100,7 @@ def measure(buffer: int, started: Callable[[], AbstractContextManager[AnyPolicy]
         return safe_ratio(bound.opt * slots, sent) if sent else run_ratio(1, 0)
 
     def against_adversary(slots: int) -> Run:
-        with started() as policy:
+        with fresh() as policy:
             return play(schedule, policy, slots).run
 
     played = steady_ratio(against_adversary) if buffer <= LARGEST_PLAYED else None

@@ -16,12 +16,12 @@ from lqdbounds.core.warn import each_once, unused
 from lqdbounds.jobs.exact_ratio import exact_ratio, replayed
 from lqdbounds.jobs.input_search import Laps, Options, searched
 from lqdbounds.jobs.inputs import Policies, named_policies, named_policy
-from lqdbounds.jobs.repeating import Standing, lasting_ratio, standing_of
-from lqdbounds.jobs.upper_bounds import UpperBound, upper_bound
+from lqdbounds.jobs.repeating import lasting_ratio
 from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.trace import Trace
 from lqdbounds.proof.ratio.checker import RatioProof
 from lqdbounds.searching.inputs.judge import Judge
+from lqdbounds.simulation.kinds.kind import Standing, UpperBound
 from lqdbounds.simulation.policy.probe import Unsuited
 from lqdbounds.simulation.trace.slot_by_slot import SlotBySlot, sample_run
 
@@ -101,7 +101,7 @@ def worst_case(
     """How badly a policy can do on a switch, if packets come one by one in any order and number.
 
     On a small switch, a policy that decides from the queue sizes alone, or a `Rule` from those and
-    its memory, gets its exact competitive ratio. Any other case gets a search, which is no
+    its own state, gets its exact competitive ratio. Any other case gets a search, which is no
     guarantee: a worse input may exist.
 
     Args:
@@ -155,8 +155,8 @@ def _cases(
         assert named.original
         ports = limits.whole("ports", ports, 1, limits.WORST_PORTS)
         buffer = limits.whole("buffer", buffer, 1, limits.BUFFER)
-        upper = upper_bound(named.policy, ports, buffer)  # this refuses a bad profile at once
-        jobs.append((named, Judge(named.original, ports, buffer), upper))
+        judge = Judge(named.original, ports, buffer)
+        jobs.append((named, judge, judge.upper))  # this refuses a bad profile at once
     if not jobs:
         raise InputError("name at least one policy and one switch")
 
@@ -164,7 +164,7 @@ def _cases(
     with each_once():
         for done, (named, judge, upper) in enumerate(jobs):
             step = part(progress, done, len(jobs), named.label if len(jobs) > 1 else "")
-            standing = standing_of(judge)
+            standing = judge.standing()
             try:
                 case = _exact(named, judge, standing, step)
             except Unsuited as reason:
@@ -172,7 +172,7 @@ def _cases(
                     log.info(f"Searching, since {reason}.")
                 case = _searched(named, judge, standing, options, path, step)
                 case = replace(case, why_searched=str(reason))
-            assumes = standing_of(judge).assumes if case.repeatable else None  # a run may show more
+            assumes = judge.standing().assumes if case.repeatable else None  # a run may show more
             cases.append(_bounded(replace(case, assumes=assumes), upper))
     if all(case.proof for case in cases):
         unused("where the ratio is exact", **vars(options))
@@ -191,8 +191,7 @@ def _bounded(case: WorstCase, upper: UpperBound | None) -> WorstCase:
 def _exact(named: NamedPolicy, judge: Judge, standing: Standing, progress: Progress) -> WorstCase:
     if standing.doubt:
         raise Unsuited(standing.doubt)
-    with named.started() as policy:
-        proof = exact_ratio(policy, judge.ports, judge.buffer, progress)
+    proof = exact_ratio(judge, progress)
     trace, laps, opt, sent = replayed(proof, judge)
     ratio = inf if proof.ratio is None else cut(proof.ratio)
     run = _picture(named, judge.buffer, Laps(trace, len(proof.lead), len(proof.cycle), laps))

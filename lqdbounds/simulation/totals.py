@@ -5,9 +5,6 @@ from dataclasses import dataclass, field
 from lqdbounds.core.ceiling import check_ceiling
 from lqdbounds.core.choices import Ties
 from lqdbounds.core.rounding import run_ratio
-from lqdbounds.model.policies.built_in import is_built_in
-from lqdbounds.model.policies.interface import AnyPolicy
-from lqdbounds.model.policies.shipped.lqd import LQD
 
 
 @dataclass(frozen=True)
@@ -32,14 +29,3 @@ def measured(opt: int, lqd: int | float, ties: Ties) -> Totals:
     if ties is not Ties.FRACTIONAL:
         check_ceiling(opt, lqd)
     return Totals(opt, lqd, ties)
-
-
-def is_lqd(policy: AnyPolicy) -> bool:
-    """Whether this is the shipped LQD, unchanged."""
-    return type(policy) is LQD and is_built_in(policy)
-
-
-def check_if_lqd(policy: AnyPolicy, opt: int, sent: int) -> None:
-    """Apply LQD's upper bound, if `policy` is the shipped LQD."""
-    if is_lqd(policy):
-        check_ceiling(opt, sent)

@@ -8,13 +8,11 @@ from math import e, inf, log
 import numpy as np
 import pytest
 import reference
-from instances import random_rows
+from instances import notes_of, random_rows
 
 import lqdbounds as lb
 from lqdbounds.core import ceiling
 from lqdbounds.simulation.trace import prices as pricing
-from lqdbounds.simulation.trace import runs
-from lqdbounds.simulation.trace.notes import blank_notes
 
 RHO, ERROR = e / (e - 1), 1e-9
 R = RHO - 1
@@ -115,7 +113,7 @@ def test_the_prices_and_profits_of_a_trace_equal_plain_ones(seed):
     found = lb.prices(trace, buffer=buffer)
     sizes = np.zeros((2, trace.slot[-1] + buffer + 1, len(trace.labels)))
     for own, policy in zip(sizes, (lb.LQD(), reference.LateQD(trace)), strict=True):
-        kept = runs.run(policy, trace, buffer, blank_notes(trace, sizes=True)).sizes
+        kept = notes_of(policy, trace, buffer, sizes=True).sizes
         for slot, row in zip(found.slots, kept, strict=True):
             own[slot:] = np.maximum(row - np.arange(len(own) - slot)[:, None], 0)
     q, o = sizes

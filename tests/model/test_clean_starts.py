@@ -147,7 +147,7 @@ def test_an_exact_claim_carries_its_condition(cli, write):
 
 
 def test_memory_that_shows_late_in_the_run_is_seen(write, monkeypatch):
-    monkeypatch.setattr("lqdbounds.jobs.repeating.PROBED", 1)
+    monkeypatch.setattr("lqdbounds.simulation.kinds.keep.PROBED", 1)
     write(HIDING_PLACES["global"].replace("<= 9", "<= 10**5"))
     case = lb.worst_case("own.py:P", 4, 300, seconds=0.2, workers=1)
     assert not case.repeatable and "memory" in case.doubt

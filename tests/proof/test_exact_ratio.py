@@ -11,7 +11,9 @@ import reference
 import lqdbounds as lb
 from lqdbounds.core.progress import silent
 from lqdbounds.jobs.exact_ratio import exact_ratio
+from lqdbounds.model.policies.copies import Original
 from lqdbounds.proof.ratio.checker import UNREACHED
+from lqdbounds.searching.inputs.judge import Judge
 
 NAMES = ["lqd", "complete-sharing", "dynamic-thresholds", "complete-partitioning"]
 
@@ -26,7 +28,7 @@ KNOWN = {
 
 
 def exact(policy, ports, buffer):
-    return exact_ratio(policy, ports, buffer, silent)
+    return exact_ratio(Judge(Original(policy), ports, buffer), silent)
 
 
 @pytest.mark.parametrize("switch", KNOWN)

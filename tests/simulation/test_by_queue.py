@@ -3,15 +3,14 @@
 import numpy as np
 import pytest
 import reference
-from instances import random_rows
+from instances import notes_of, random_rows
 
 import lqdbounds as lb
 from lqdbounds import LQD, Trace, View, policy_total
 from lqdbounds.core.choices import Ties
 from lqdbounds.model.policies.shipped import SHIPPED, shipped_class
-from lqdbounds.simulation.trace import runs, side_by_side
+from lqdbounds.simulation.trace import side_by_side
 from lqdbounds.simulation.trace.lqd_total import lqd_total
-from lqdbounds.simulation.trace.notes import blank_notes
 from lqdbounds.simulation.trace.opt_total import opt_total
 
 
@@ -40,7 +39,7 @@ def test_a_shipped_policy_equals_the_plain_one(name, order):
         for policy in (
             [shipped] if isinstance(shipped, lb.Rule) else [shipped, Interpreted(shipped)]
         ):
-            notes = runs.run(policy, trace, buffer, blank_notes(trace, edges))
+            notes = notes_of(policy, trace, buffer, edges=edges)
             assert (notes.sent.tolist(), notes.peaks.tolist()) == (sent, peaks), seed
 
 
@@ -49,7 +48,7 @@ def test_opt_equals_the_plain_one_in_every_slot():
         rows, buffer = random_rows(seed, rows=20)
         trace = Trace.from_rows(rows)
         fast, slow = (
-            runs.run(policy, trace, buffer, blank_notes(trace, sizes=True))
+            notes_of(policy, trace, buffer, sizes=True)
             for policy in (None, reference.LateQD(trace))
         )
         assert (fast.sizes.tolist(), fast.sent.tolist()) == (
@@ -66,7 +65,7 @@ def test_both_simulators_of_traces_agree(scale):
             Trace.from_rows([(t * scale, q, n * scale) for t, q, n in rows]),
             buffer * scale,
         )
-        assert runs.run(None, trace, buffer).sent.sum() == opt_total(trace, buffer)
+        assert notes_of(None, trace, buffer).sent.sum() == opt_total(trace, buffer)
         for ties in (Ties.OLDEST, Ties.NEWEST):
             assert policy_total(LQD(ties), trace, buffer) == lqd_total(trace, buffer, ties)
 

@@ -12,11 +12,13 @@ from processes import start
 import lqdbounds as lb
 from lqdbounds.core.progress import silent
 from lqdbounds.jobs.exact_ratio import exact_ratio
+from lqdbounds.model.policies.copies import Original
+from lqdbounds.searching.inputs.judge import Judge
 from lqdbounds.simulation.policy.probe import Unsuited
 
 
 def exact(policy, ports, buffer):
-    return exact_ratio(policy, ports, buffer, silent)
+    return exact_ratio(Judge(Original(policy), ports, buffer), silent)
 
 
 CALLS = [0]

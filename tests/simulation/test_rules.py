@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 import reference
 from instances import ROOT, random_rows
+from plain_rules import by_the_manual
 from processes import start, wait_until
 
 import lqdbounds as lb
-from lqdbounds.simulation.rule.compiler import compiled
 from lqdbounds.simulation.rule.running import Running
 
 WEIGHTS = [1, 2, 3]
@@ -72,31 +72,6 @@ class Clock(lb.Rule):
         switch.memory[0] = (switch.memory[0] + 1) % 7
 
 
-def by_the_manual(rule, rows, ports, buffer):
-    """What each port sends, with every packet and every slot put to the plain methods."""
-
-    class Seen:
-        sizes = np.zeros(ports, int)
-        memory = np.array(rule.memory(ports, buffer), int)
-        free = property(lambda self: buffer - self.sizes.sum())
-
-    switch = Seen()
-    switch.ports = ports
-    switch.buffer = buffer
-    evicts = type(rule).evict is not lb.Rule.evict
-    sent = np.zeros(ports, int)
-    for slot in range(1, max(row[0] for row in rows) + buffer + 1):
-        for port in (port for at, port, n in rows if at == slot for _ in range(n)):
-            if rule.accept(switch, port) and (evicts or switch.free):
-                switch.sizes[port] += 1
-            while (loser := rule.evict(switch)) is not None:
-                switch.sizes[loser] -= 1
-        sent += switch.sizes > 0
-        switch.sizes -= switch.sizes > 0
-        rule.after_slot(switch)
-    return sent.tolist()
-
-
 def seeded_inputs(count):
     """Rows on nine ports, with floods and pauses."""
     for seed in range(count):
@@ -107,9 +82,9 @@ def seeded_inputs(count):
 
 def sent_by(rule, rows, buffer, *, in_python=False):
     running = Running(rule, 9, buffer)
-    assert running.compiled.hooks
+    assert running.prepared.hooks
     if in_python:
-        running.compiled = type(running.compiled)(hooks=None)
+        running.prepared.hooks = None
     running.advance(lb.Trace.from_rows(rows, "file").rows)
     return running.state.sent.tolist()
 
@@ -184,6 +159,7 @@ def chance_by_another_name():
     return random.getrandbits(1) < 2
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*runs in Python")
 @pytest.mark.parametrize(
     "accept",
@@ -198,7 +174,8 @@ def chance_by_another_name():
 )
 def test_what_no_sample_would_show_still_forfeits_certainty(accept):
     rule = type("Sly", (lb.Rule,), {"accept": accept})()
-    assert not compiled(rule).pure
+    case = lb.worst_case(rule, 2, 3, seconds=0.01, workers=1)
+    assert case.assumes or not case.repeatable
 
 
 FAULTY = """import lqdbounds as lb
@@ -236,22 +213,22 @@ ENDLESS = """import lqdbounds as lb
 class Endless(lb.Rule):
     def accept(self, switch, port):
         if switch.packet == 2000:
-            print("looping")
             while switch.sizes[port] > 0:
-                switch.memory[0] += 1
+                switch.memory[0] ^= 1
         return True
     def memory(self, ports, buffer):
         return [0]
 """
 
 
-def test_ctrl_c_ends_a_rule_that_never_returns(tmp_path, monkeypatch):
+@pytest.mark.slow
+def test_a_rule_that_never_returns_gets_a_hint_and_ctrl_c_ends_it(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
     (tmp_path / "endless.py").write_text(ENDLESS)
     (tmp_path / "flood.csv").write_text("slot,queue,packets\n1,1,3000\n")
     line = ["simulate", "flood.csv", "--buffer", 4, "--policy", "endless.py:Endless"]
     job = start(*line, cwd=tmp_path)
-    wait_until(lambda: "looping" in job.stderr.readline())
+    wait_until(lambda: "If it loops for ever" in job.stderr.readline())
     job.send_signal(signal.SIGINT)
     out, err = job.communicate(timeout=60)
     assert (job.returncode, out) == (130, "")

@@ -4,7 +4,6 @@ from lqdbounds.core.arrays import Ints
 from lqdbounds.model.policies import decisions
 from lqdbounds.model.policies.decisions import Decision
 from lqdbounds.model.policies.interface import View
-from lqdbounds.model.policies.variables import is_own
 
 
 class BuiltIn:
@@ -28,10 +27,3 @@ class BuiltIn:
         # A caller's own stand-in for a view may lack the ports, which not every policy needs.
         decision = self.decision(getattr(view, "ports", 0), view.buffer)
         return decisions.keep(decision, view.held, view.arriving, view.buffer)
-
-
-def is_built_in(policy: object) -> bool:
-    """Whether this is a shipped `BuiltIn`. One that a user has derived or changed is not."""
-    if not isinstance(policy, BuiltIn) or not is_own(type(policy).__module__):
-        return False
-    return not {"keep", "push_out", "decision", "steps"} & vars(policy).keys()

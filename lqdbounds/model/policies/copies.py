@@ -67,6 +67,11 @@ class Original:
             return False
 
 
+def generator_states() -> object:
+    """Of the global random generators. It can be compared with an earlier one."""
+    return random.getstate(), pickle.dumps(np.random.get_state())
+
+
 def _copied(value: Any, copies: dict[int, Any]) -> Any:
     if is_cache(value):
         return copies.setdefault(id(value), _new_cache(value.__wrapped__, value.cache_parameters()))
@@ -74,11 +79,22 @@ def _copied(value: Any, copies: dict[int, Any]) -> Any:
         return staticmethod(_copied(value.__func__, copies))
     known = set(copies)
     try:
+        for each in (value, *getattr(value, "__dict__", {}).values()):
+            _keep_view(each, copies)
         return copy.deepcopy(value, copies)
     except Exception:
         for unfinished in copies.keys() - known:
             del copies[unfinished]
         return value
+
+
+def _keep_view(view: Any, copies: dict[int, Any]) -> None:
+    """A deep copy would cut a view off from its array, so that a write no longer reached both."""
+    whole = view.base if type(view) is np.ndarray else None
+    if type(whole) is np.ndarray and whole.flags.c_contiguous and not whole.dtype.hasobject:
+        offset = view.ctypes.data - whole.ctypes.data
+        entries = copy.deepcopy(whole, copies)
+        copies[id(view)] = np.ndarray(view.shape, view.dtype, entries, offset, view.strides)
 
 
 def _new_cache(function: Any, parameters: dict[str, Any]) -> Any:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 
 from lqdbounds.core.arrays import Ints
 from lqdbounds.model.policies.copies import Original
-from lqdbounds.model.policies.rule import Rule, has_method
+from lqdbounds.model.policies.rule import Rule
 
 
 class _Fields(NamedTuple):
@@ -76,15 +76,6 @@ class Policy(Protocol):
 
 AnyPolicy = Policy | Rule
 """A policy in either form: one that decides slot by slot, or packet by packet."""
-
-
-def why_no_policy(value: object) -> str:
-    """What `value` lacks to be a policy, or "" if it is one."""
-    if isinstance(value, Rule):
-        return "" if has_method(value, "accept") else "a Rule needs a method `accept(switch, port)`"
-    if isinstance(value, Policy) and not isinstance(value, type):
-        return ""
-    return "it must be a `lqdbounds.Rule`, or have `push_out` and a method `keep(view)`"
 
 
 @dataclass(frozen=True)

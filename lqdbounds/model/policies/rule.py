@@ -1,9 +1,17 @@
-"""A policy that is written packet by packet, and declares its memory."""
+"""A policy that is written packet by packet, and names its state."""
 
+import inspect
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
 
 from lqdbounds.core.arrays import Ints
+
+METHODS = ("accept", "evict", "after_slot")
+"""Those that a run calls again and again, and that are compiled."""
+SET_UP = ("start", "memory")
+"""Those that are called once before a run, always in Python."""
 
 
 class Switch(Protocol):
@@ -26,7 +34,7 @@ class Switch(Protocol):
         """The packets in the queue of each port."""
 
     @property
-    def memory(self) -> Ints:
+    def memory(self) -> NDArray[Any]:
         """What `Rule.memory` gave, as it has been changed since."""
 
     @property
@@ -42,14 +50,20 @@ class Switch(Protocol):
 
 
 class Rule:
-    """A policy in plain Python, which lqdbounds compiles. See docs/using/policies.md.
+    """A per-packet admission policy in plain Python, which lqdbounds compiles.
 
-    Write `accept`, and perhaps `evict`, `after_slot` and `memory`. Parameters are numbers and
-    arrays, set in `__init__` or on the class.
+    Write `accept`, and perhaps `start`, `evict` and `after_slot`. Parameters and state are numbers
+    and arrays on `self`. See docs/using/policies.md.
     """
 
     seed: int = 0
     """Of `switch.random()`."""
+    _memory_name = "_memory"
+    """The attribute that `switch.memory` stands for. A shipped rule names its own state here, for
+    subclasses that read it as `switch.memory`."""
+
+    def start(self, ports: int, buffer: int) -> None:
+        """Called before each run. What it assigns to `self` is the rule's state."""
 
     def accept(self, switch: Switch, port: int) -> bool:
         """Whether to take a packet for `port`. It is asked even when the buffer is full.
@@ -65,11 +79,12 @@ class Rule:
     def after_slot(self, switch: Switch) -> None:
         """Called after the sending of every slot, idle ones too."""
 
-    def memory(self, ports: int, buffer: int) -> Sequence[int] | Ints:
-        """The whole numbers that `switch.memory` holds at the start."""
-        return ()
+    def memory(self, ports: int, buffer: int) -> Sequence[float] | NDArray[Any]:
+        """State without names: the numbers that `switch.memory` holds at the start."""
+        own = getattr(self, self._memory_name, None)
+        return () if own is None or self._memory_name == Rule._memory_name else own.tolist()
 
 
 def has_method(rule: Rule, name: str) -> bool:
-    """Whether a rule has its own `accept`, `evict`, `after_slot` or `memory`."""
-    return name in vars(rule) or getattr(type(rule), name) is not getattr(Rule, name)
+    """Whether a rule has its own version of one of the methods of `Rule`."""
+    return inspect.getattr_static(rule, name) is not getattr(Rule, name)

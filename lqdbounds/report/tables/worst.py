@@ -22,7 +22,8 @@ MODEL = (
 )
 ASSUMED = (
     "The condition is that the policy decides from the queue sizes alone or, for a rule, from "
-    "those and switch.memory. We saw nothing else, but only of a compiled rule can we be sure."
+    "those and the state that `start` and `memory` set up, and not by chance. "
+    "We saw nothing else, but only of a compiled rule can we be sure."
 )
 NO_GUARANTEE = "A search is no guarantee: a far worse input may exist."
 BY_THEOREM_B = (

@@ -195,7 +195,7 @@ class InputSearch:
 
         # The others are sought where runs are quick: on a smaller switch, or against a teacher.
         model = self._model(self.judge, climber.rng)
-        taught = kind in (3, 4) or self.judge.call_seconds > SLOW_RUN / 1000
+        taught = kind in (3, 4) or self.judge.runner.call_seconds > SLOW_RUN / 1000
         if taught:
             name = TEACHERS[0] if kind == 3 else climber.rng.choice(TEACHERS)
             model = Judge(Original(shipped_class(name)()), ports, model.buffer)

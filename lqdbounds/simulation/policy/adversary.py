@@ -8,14 +8,12 @@ from lqdbounds.core import limits
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.rounding import run_ratio
-from lqdbounds.model.policies.interface import AnyPolicy, View
-from lqdbounds.model.policies.rule import Rule
+from lqdbounds.model.policies.interface import View
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Trace, check_exportable, rows_per_cycle
+from lqdbounds.simulation.kinds.kind import Kind
 from lqdbounds.simulation.policy.switch import decide
-from lqdbounds.simulation.rule.running import Running
 from lqdbounds.simulation.schedule.runs import Run, run
-from lqdbounds.simulation.totals import check_if_lqd
 
 DEFAULT_ROWS = 1_000_000
 DEFAULT_SLOTS = 20_000
@@ -64,18 +62,18 @@ def checked_cycles(schedule: Schedule, cycles: int | None) -> int:
     return cycles
 
 
-def duel(schedule: Schedule, policy: AnyPolicy, cycles: int, progress: Progress = silent) -> Duel:
+def duel(schedule: Schedule, policy: Kind, cycles: int, progress: Progress = silent) -> Duel:
     """Play `cycles` periods. Of equally short live queues, the lowest port's dies first."""
     game = play(schedule, policy, cycles, progress)
     opt = int(run(schedule, cycles, None).total)
     sent = int(game.run.total)
-    check_if_lqd(policy, opt, sent)
+    policy.check(opt, sent)
     return Duel(schedule, cycles, opt, sent, game.run.sent / cycles, game.last_slots, game.port)
 
 
-def play(schedule: Schedule, policy: AnyPolicy, cycles: int, progress: Progress = silent) -> "Game":
+def play(schedule: Schedule, policy: Kind, cycles: int, progress: Progress = silent) -> "Game":
     game = Game(schedule, cycles)
-    player = Running(policy, game.ports, schedule.buffer) if isinstance(policy, Rule) else policy
+    player = policy.player(game.ports, schedule.buffer)
     phases = (phase for _ in range(cycles) for phase in schedule.phases for _ in range(phase.slots))
     for slot, phase in enumerate(phases, 1):
         if phase.born:

@@ -4,17 +4,17 @@ A probe can show that it does not. That it does remains an assumption, which eac
 See docs/using/worst-case.md#what-a-claim-assumes.
 """
 
-import pickle
 import random
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.errors import CheckError
-from lqdbounds.model.policies.copies import pickled
-from lqdbounds.model.policies.interface import AnyPolicy, Policy, View
+from lqdbounds.model.policies.copies import generator_states, pickled
+from lqdbounds.model.policies.interface import Policy, View
 from lqdbounds.simulation.policy.switch import decide, offer_one
 
 Sizes = tuple[int, ...]
@@ -53,19 +53,19 @@ for _name in [*USES.split(), *OPERATORS.split(), *(f"r{name}" for name in OPERAT
 class Snapshot:
     """The state of a policy and of the global random generators, as far as we can see it."""
 
-    def __init__(self, policy: AnyPolicy) -> None:
-        self.policy = policy
-        pickled(policy)  # the first pickling can itself leave marks
-        self.state = pickled(policy)
-        self.generators = _generators()
+    def __init__(self, watched: Callable[[], object]) -> None:
+        self.watched = watched
+        pickled(watched())  # the first pickling can itself leave marks
+        self.state = pickled(watched())
+        self.generators = generator_states()
 
     def check(self) -> None:
         """Raise Unsuited if that state has changed."""
-        if _generators() != self.generators:
+        if generator_states() != self.generators:
             raise Unsuited("the policy draws random numbers")
         if self.state is None:
             raise Unsuited("the policy holds something that cannot be checked for memory")
-        if pickled(self.policy) != self.state:
+        if pickled(self.watched()) != self.state:
             raise Unsuited("the policy has memory or a random generator: running changes its state")
 
 
@@ -76,7 +76,7 @@ class Probe:
         self.policy = policy
         self.push_out = policy.push_out
         self.answers: list[tuple[View, Ints]] = []
-        self.check_unchanged = Snapshot(policy).check
+        self.check_unchanged = Snapshot(lambda: policy).check
 
     def keep(self, view: View) -> Ints:
         """Ask under watch, and then without the slot."""
@@ -128,10 +128,6 @@ class Probe:
 def _check_equal(again: Ints, kept: Ints) -> None:
     if not np.array_equal(again, kept):
         raise Unsuited("the policy gave two answers for the same sizes")
-
-
-def _generators() -> object:
-    return random.getstate(), pickle.dumps(np.random.get_state())
 
 
 class SizesOnly:

@@ -1,58 +1,35 @@
-"""What the loop and a rule's methods share: a *frame* of numbers, and the switch made of it."""
-
-from typing import Any, NamedTuple
+"""What the loop and a rule's methods share: a *frame* of numbers."""
 
 import numpy as np
-from numba import types
-from numba.extending import overload_method
 
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.jit import kernel
 
-PORTS, BUFFER, FREE, MEMORY, SLOT, PACKET, CHANCE, ACTIVE, CALLS, LAST_CALL, PORT = range(11)
-"""Entries of the frame. MEMORY is the length of the memory, CHANCE the state of `switch.random()`,
-and ACTIVE the number of listed queues. CALLS counts the calls of methods, and the run stops just
-before the LAST_CALL. PORT is that of the latest packet or eviction."""
-FRAME_LENGTH = 11
-
-ACCEPT, EVICT, AFTER_SLOT = range(3)
-METHODS = ("accept", "evict", "after_slot")
+# The entries of the frame.
+PORTS = 0
+BUFFER = 1
+FREE = 2
+SLOT = 3
+PACKET = 4
+CHANCE = 5
+"""The state of `switch.random()`."""
+ACTIVE = 6
+"""The number of queues that are listed as holding packets."""
+CALLS = 7
+"""Of the rule's methods, so far."""
+LAST_CALL = 8
+"""The run stops just before the call with this number, so that Python can make it."""
+PORT = 9
+"""That of the latest packet or eviction."""
+SIZES = 10
+FIELDS = 11
+"""For machine code, the addresses of the queue sizes and of the table of the rule's attributes."""
+FRAME_LENGTH = 12
 
 NO_PORT = -(2**63)
 NOT_A_PORT = NO_PORT + 1
 FAILED = NO_PORT + 2
 """What a method answers beside a truth value or a port: None, something else, an exception."""
-
-
-class PureSwitch(NamedTuple):
-    """Code that compiles against this cannot see the slot, the packet's number or chance."""
-
-    ports: int
-    buffer: int
-    free: int
-    sizes: Ints
-    memory: Ints
-
-
-class FullSwitch(NamedTuple):
-    ports: int
-    buffer: int
-    free: int
-    sizes: Ints
-    memory: Ints
-    slot: int
-    packet: int
-    chance: Ints
-
-    def random(self) -> float:
-        return next_random(self.chance)
-
-
-@overload_method(types.NamedTuple, "random", strict=False)  # type: ignore[untyped-decorator]
-def _compiled_random(switch: Any) -> Any:
-    if switch.instance_class is FullSwitch:
-        return lambda switch: next_random(switch.chance)
-    return None
 
 
 @kernel

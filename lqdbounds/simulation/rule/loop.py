@@ -1,7 +1,7 @@
 """The switch that runs a rule, packet by packet.
 
 These functions are compiled for hooks that are machine code, and run as they stand for hooks that
-are Python. Each returns a `Fault`'s value. See docs/internals/rules.md#the-loop.
+are Python. Each returns NO_FAULT, or why the run must end. See docs/internals/rules.md#the-loop.
 """
 
 from typing import Any, NamedTuple
@@ -14,7 +14,6 @@ from lqdbounds.core.arrays import Ints
 from lqdbounds.core.jit import kernel, step
 from lqdbounds.core.threads import DONE, GIVE_UP
 from lqdbounds.model.row_order import Rows
-from lqdbounds.simulation.rule.compiler import POINTER, Hooks
 from lqdbounds.simulation.rule.frame import (
     ACTIVE,
     BUFFER,
@@ -44,16 +43,35 @@ from lqdbounds.simulation.trace.notes import Notes, note_slot, note_stretches
 """Why a run ends. The three after NO_FAULT are exceptions in a method."""
 FEW_PACKETS = 4
 """Fewer than these are offered one by one, since a look for a repeat would save nothing."""
+WORDS_PER_PACKET = 32
+"""Copying and comparing so many words of a rule's state takes about as long as one packet."""
 PATIENCE = 2**20
-"""Idle slots after which a memory that has not repeated is taken never to."""
+"""Idle slots after which a state that has not repeated is taken never to."""
+LONGEST_PAUSE = 10**9
+"""Slots without arrivals through which `after_slot` is called one by one."""
 
 
-class State(NamedTuple):
-    frame: Ints
+class Hooks(NamedTuple):
+    """A rule's methods, as addresses of machine code or as Python functions; 0 if it has none."""
+
+    accept: Any
+    evict: Any
+    after_slot: Any
+    packets_repeat: bool
+    slots_repeat: bool
+    """Whether a packet, and whether the end of a slot, always does the same in the same state."""
+
+
+class Run(NamedTuple):
+    """A switch in the middle of a run."""
+
+    frame: Any
+    """An array for machine code. For Python it is a list, whose entries are quicker to read."""
     sizes: Ints
     memory: Ints
+    """The state of a compiled rule."""
     saved: Ints
-    """An earlier memory, to see whether it repeats."""
+    """An earlier state, to see whether it repeats."""
     active: Ints
     """Its first frame[ACTIVE] entries are the ports that may hold packets."""
     listed: Ints
@@ -62,38 +80,37 @@ class State(NamedTuple):
     """By port: the packets that it has accepted and not lost, which it sends sooner or later."""
 
 
-def call(hook: Any, state: State, port: int) -> int:
+def call(hook: Any, state: Run, port: int) -> int:
     """Call a method of the rule."""
-    answer: int = hook(state.frame, state.sizes, state.memory, port)
+    answer: int = hook(port)
     return answer
 
 
 @overload(call, jit_options={"forceinline": True})  # type: ignore[untyped-decorator]
 def _compiled_call(hook: Any, state: Any, port: Any) -> Any:
     def compiled(hook: Any, state: Any, port: Any) -> Any:
-        return _call_address(
-            hook, state.frame.ctypes.data, state.sizes.ctypes.data, state.memory.ctypes.data, port
-        )
+        return _call_address(hook, state.frame.ctypes.data, port)
 
     return compiled
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _call_address(_: Any, address: Any, frame: Any, sizes: Any, memory: Any, port: Any) -> Any:
+def _call_address(_: Any, address: Any, frame: Any, port: Any) -> Any:
     """A plain number for the function keeps one compiled loop good for every rule."""
 
     def build(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         whole = ir.IntType(64)
-        kind = ir.FunctionType(whole, [whole.as_pointer()] * 3 + [whole])
+        kind = ir.FunctionType(whole, [whole.as_pointer(), whole])
         function = builder.inttoptr(given[0], kind.as_pointer())
-        arrays = [builder.inttoptr(each, whole.as_pointer()) for each in given[1:4]]
-        return builder.call(function, [*arrays, given[4]])
+        return builder.call(function, [builder.inttoptr(given[1], whole.as_pointer()), given[2]])
 
-    return types.int64(types.int64, types.uintp, types.uintp, types.uintp, types.int64), build
+    return types.int64(types.int64, types.uintp, types.int64), build
 
 
 @step
-def _ask(hook: Any, state: State, port: int) -> int:
+def _ask(hook: Any, state: Run, port: int) -> int:
+    """Machine code keeps no traceback. To find a failure's line, a run is repeated with LAST_CALL
+    set to the call that failed. It then stops there, and Python makes that call."""
     state.frame[CALLS] += 1
     if state.frame[CALLS] == state.frame[LAST_CALL]:
         return FAILED
@@ -101,7 +118,7 @@ def _ask(hook: Any, state: State, port: int) -> int:
 
 
 @step
-def offer(hooks: Hooks, state: State, port: int) -> tuple[int, bool]:
+def offer(hooks: Hooks, state: Run, port: int) -> tuple[int, bool]:
     """One packet. Also return whether it leaves the sizes as they were."""
     frame = state.frame
     frame[PORT] = port
@@ -140,19 +157,20 @@ def offer(hooks: Hooks, state: State, port: int) -> tuple[int, bool]:
 
 
 @step
-def _change(state: State, port: int, packets: int) -> None:
+def _change(state: Run, port: int, packets: int) -> None:
     state.sizes[port] += packets
     state.sent[port] += packets
     state.frame[FREE] -= packets
 
 
 @step
-def _offer_many(hooks: Hooks, state: State, port: int, packets: int, pulse: Ints) -> int:
+def _offer_many(hooks: Hooks, state: Run, port: int, packets: int, pulse: Ints) -> int:
     """Once a packet changes nothing for a pure rule, nor do the rest, so a flood is cheap."""
     first = state.frame[PACKET]
     next_look = 0  # looks cost a copy of the memory, so they become ever rarer
+    few = FEW_PACKETS + len(state.memory) // WORDS_PER_PACKET
     for done in range(packets):
-        looking = hooks.packets_repeat and done >= next_look and packets - done > FEW_PACKETS
+        looking = hooks.packets_repeat and done >= next_look and packets - done > few
         if looking:
             _save_memory(state)
         state.frame[PACKET] = first + done
@@ -168,13 +186,13 @@ def _offer_many(hooks: Hooks, state: State, port: int, packets: int, pulse: Ints
 
 
 @step
-def _save_memory(state: State) -> None:
+def _save_memory(state: Run) -> None:
     for i in range(len(state.memory)):
         state.saved[i] = state.memory[i]
 
 
 @step
-def _memory_is_saved(state: State) -> bool:
+def _memory_is_saved(state: Run) -> bool:
     for i in range(len(state.memory)):  # noqa: SIM110 (numba compiles no generator)
         if state.saved[i] != state.memory[i]:
             return False
@@ -182,7 +200,7 @@ def _memory_is_saved(state: State) -> bool:
 
 
 @step
-def _send(state: State, slots: int) -> None:
+def _send(state: Run, slots: int) -> None:
     """Send for so many slots, and take the queues that are then empty off the list."""
     busy = 0
     for i in range(state.frame[ACTIVE]):
@@ -199,7 +217,7 @@ def _send(state: State, slots: int) -> None:
 
 
 @step
-def pass_time(hooks: Hooks, state: State, slot: int, longest_pause: int, pulse: Ints) -> int:
+def pass_time(hooks: Hooks, state: Run, slot: int, pulse: Ints) -> int:
     """End the present slot, and all others before `slot`.
 
     In an empty switch a pure rule's memory may come to repeat, and then whole turns are skipped.
@@ -219,9 +237,10 @@ def pass_time(hooks: Hooks, state: State, slot: int, longest_pause: int, pulse: 
         frame[SLOT] += 1
         if pulse[GIVE_UP]:
             return GAVE_UP
-        if frame[SLOT] - begun > PATIENCE and slot - frame[SLOT] > longest_pause:
+        if frame[SLOT] - begun > PATIENCE and slot - frame[SLOT] > LONGEST_PAUSE:
             return LONG_PAUSE
-        if hooks.slots_repeat and frame[FREE] == frame[BUFFER] and frame[SLOT] < slot:
+        is_long = slot - frame[SLOT] > len(state.memory) // WORDS_PER_PACKET
+        if hooks.slots_repeat and frame[FREE] == frame[BUFFER] and is_long:
             idle += 1
             if saved_at and _memory_is_saved(state):
                 frame[SLOT] = slot - (slot - frame[SLOT]) % (idle - saved_at)
@@ -232,12 +251,10 @@ def pass_time(hooks: Hooks, state: State, slot: int, longest_pause: int, pulse: 
 
 
 @step
-def run(
-    hooks: Hooks, state: State, rows: Rows, notes: Notes, longest_pause: int, pulse: Ints
-) -> int:
+def run(hooks: Hooks, state: Run, rows: Rows, notes: Notes, pulse: Ints) -> int:
     """Offer the rows. The last one's slot is not ended: all that is then held will be sent."""
     frame = state.frame
-    noting = len(notes.edges) > 0 or len(notes.sizes) > 0
+    noting = len(notes.edges) > 0 or len(notes.sizes) > 0  # a total alone needs no notes
     steps = 0
     stretch = 0
     for row in range(len(rows.slot)):
@@ -248,7 +265,7 @@ def run(
                 stretch = note_stretches(
                     notes, stretch, state.sizes, state.active, frame[ACTIVE], frame[SLOT], slot
                 )
-            fault = pass_time(hooks, state, slot, longest_pause, pulse)
+            fault = pass_time(hooks, state, slot, pulse)
             if fault:
                 return fault
         fault = _offer_many(hooks, state, rows.queue[row], rows.packets[row], pulse)
@@ -266,7 +283,7 @@ def _pointer(_: Any, address: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         return builder.inttoptr(given[0], ir.IntType(64).as_pointer())
 
-    return POINTER(types.uintp), build
+    return types.CPointer(types.int64)(types.uintp), build
 
 
 @step
@@ -277,14 +294,12 @@ def _borrowed(array: Ints) -> Ints:
 
 
 @kernel
-def compiled_run(
-    hooks: Hooks, state: State, rows: Rows, notes: Notes, longest_pause: int, pulse: Ints
-) -> int:
+def compiled_run(hooks: Hooks, state: Run, rows: Rows, notes: Notes, pulse: Ints) -> int:
     """Counting references around each call of a hook would take most of the time.
 
     The caller holds the arrays for as long as this runs.
     """
-    borrowed = State(
+    borrowed = Run(
         _borrowed(state.frame),
         _borrowed(state.sizes),
         _borrowed(state.memory),
@@ -293,5 +308,5 @@ def compiled_run(
         _borrowed(state.listed),
         _borrowed(state.sent),
     )
-    fault: int = run(hooks, borrowed, rows, notes, longest_pause, _borrowed(pulse))
+    fault: int = run(hooks, borrowed, rows, notes, _borrowed(pulse))
     return fault

@@ -34,6 +34,11 @@ class Notes(NamedTuple):
     ending: Ints
     """All zeros between steps, and as long as `held_for`."""
 
+    def clear(self) -> None:
+        """Forget what a run has written, so that it can be made again."""
+        for written in (self.sent, self.peaks, self.longest, self.paid, self.sizes, self.held_for):
+            written[...] = 0
+
 
 NO_NOTES = Notes(
     sent=NO_EDGES,

@@ -11,10 +11,11 @@ from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import InputError
 from lqdbounds.core.progress import Progress, part
 from lqdbounds.core.threads import together
-from lqdbounds.model.policies.built_in import is_built_in
-from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
+from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.policies.shipped.lqd import LQD
 from lqdbounds.model.trace import Trace
+from lqdbounds.simulation.kinds.choosing import kind_of, started
+from lqdbounds.simulation.kinds.kind import Kind
 from lqdbounds.simulation.totals import Totals, measured
 from lqdbounds.simulation.trace import runs
 from lqdbounds.simulation.trace.lqd_total import lqd_total
@@ -68,8 +69,11 @@ def side_by_side(
     edges = _edges(trace)
     levels = levels_of(trace, buffer)
 
-    def noted(policy: AnyPolicy | None, rows: Trace, step: Progress) -> Notes:
-        return runs.run(policy, rows, buffer, blank_notes(rows, edges, levels=levels), step)
+    def noted(policy: Kind | None, rows: Trace, step: Progress) -> Notes:
+        notes = blank_notes(rows, edges, levels=levels)
+        run = policy.run if policy else runs.run_opt
+        run(rows, buffer, notes, step)
+        return notes
 
     merged = trace.by_queue()
     jobs: dict[str, Callable[[Progress], Result]] = {
@@ -79,10 +83,10 @@ def side_by_side(
     if goes_by_queue(trace, buffer):
         jobs[OPT] = partial(noted, None, merged)
         if ties is not Ties.FRACTIONAL:
-            jobs[lqd] = partial(noted, LQD(ties), merged)
+            jobs[lqd] = partial(noted, kind_of(LQD(ties)), merged)
     for name, each in policies.items():
-        if is_built_in(each.policy):
-            jobs[name] = partial(noted, each.policy, trace)
+        if (kind := kind_of(each.policy)).is_ours:
+            jobs[name] = partial(noted, kind, trace)
 
     others = [name for name in policies if name not in jobs]
     steps = len(others) + 1
@@ -90,7 +94,7 @@ def side_by_side(
         zip(jobs, together(list(jobs.values()), part(progress, 0, steps, "")), strict=True)
     )
     for step, name in enumerate(others, 1):
-        with policies[name].started() as policy:
+        with started(policies[name]) as policy:
             results[name] = noted(policy, trace, part(progress, step, steps, name))
 
     in_order = {name: results[name] for name in (OPT, lqd, *policies)}

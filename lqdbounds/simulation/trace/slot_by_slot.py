@@ -8,12 +8,13 @@ import numpy as np
 from lqdbounds.core import limits
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.errors import InputError
+from lqdbounds.core.progress import silent
 from lqdbounds.core.warn import warn
-from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
+from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.trace import Trace
-from lqdbounds.simulation.totals import check_if_lqd
-from lqdbounds.simulation.trace.notes import Notes, blank_notes
-from lqdbounds.simulation.trace.runs import run
+from lqdbounds.simulation.kinds.choosing import started
+from lqdbounds.simulation.trace.notes import blank_notes
+from lqdbounds.simulation.trace.runs import run_opt
 
 OPT = "OPT"
 CELLS = 10**7
@@ -116,16 +117,12 @@ def _sizes(
     trace: Trace, buffer: int, policies: dict[str, NamedPolicy]
 ) -> tuple[dict[str, Ints], dict[str, int]]:
     """For each policy and OPT: the sizes, by queue and slot with arrivals, and the total."""
-
-    def notes_of(policy: AnyPolicy | None) -> Notes:
-        return run(policy, trace, buffer, blank_notes(trace, sizes=True))
-
-    runs = {}
+    buffer = limits.whole("buffer", buffer, 1, limits.BUFFER)
+    runs = {name: blank_notes(trace, sizes=True) for name in (*policies, OPT)}
+    run_opt(trace, buffer, runs[OPT])
     for name, each in policies.items():
-        with each.started() as policy:
-            runs[name] = notes_of(policy)
-    runs[OPT] = notes_of(None)
+        with started(each) as policy:
+            policy.run(trace, buffer, runs[name], silent)
+            policy.check(int(runs[OPT].sent.sum()), int(runs[name].sent.sum()))
     totals = {name: int(notes.sent.sum()) for name, notes in runs.items()}
-    for name, each in policies.items():
-        check_if_lqd(each.policy, totals[OPT], totals[name])
     return {name: notes.sizes.T for name, notes in runs.items()}, totals

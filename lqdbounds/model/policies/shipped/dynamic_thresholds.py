@@ -1,6 +1,6 @@
 """Dynamic Thresholds, by Choudhury and Hahne; and with a reserve, as switches are configured."""
 
-from fractions import Fraction
+from abc import ABCMeta
 from functools import wraps
 from typing import Any
 
@@ -9,19 +9,22 @@ from lqdbounds.core.errors import InputError
 from lqdbounds.core.numbers import checked_alpha
 from lqdbounds.model.policies.built_in import BuiltIn
 from lqdbounds.model.policies.decisions import Code, Decision
-from lqdbounds.model.policies.rule import Rule, Switch
+from lqdbounds.model.policies.rule import Switch
+from lqdbounds.model.policies.shipped.factor import Alpha, WithFactor
 
 
-class DynamicThresholds(BuiltIn):
+class DynamicThresholds(BuiltIn, metaclass=ABCMeta):
     """Accept a packet while its queue is shorter than α times the free room (Choudhury, Hahne).
 
     With packets `reserved` for each port, it is a `Rule`: see `WithReserve`.
     """
 
-    def __init__(self, alpha: float | str | Fraction = 1, reserved: int = 0) -> None:
-        if reserved:
-            raise InputError("a class derived from DynamicThresholds has no reserve; write a Rule")
-        self.alpha = checked_alpha(alpha)
+    alpha: Any = 1
+    reserved = 0
+
+    def __init__(self, alpha: Alpha | None = None, reserved: int = 0) -> None:
+        self.alpha = checked_alpha(self.alpha if alpha is None else alpha)
+        self._refuse_reserve(reserved or self.reserved)
 
     # It shows the signature of `__init__`, but takes whatever a derived class is given.
     @wraps(__init__, assigned=())  # type: ignore[misc]
@@ -34,28 +37,35 @@ class DynamicThresholds(BuiltIn):
         return f"{type(self).__name__}(alpha='{self.alpha}')"
 
     def decision(self, ports: int, buffer: int) -> Decision:
-        return Decision.of(Code.THRESHOLD, self.alpha.as_integer_ratio())
+        self._refuse_reserve(self.reserved)
+        return Decision.of(Code.THRESHOLD, checked_alpha(self.alpha).as_integer_ratio())
+
+    @staticmethod
+    def _refuse_reserve(reserved: int) -> None:
+        if reserved:
+            raise InputError(
+                "only DynamicThresholds(reserved=…) itself takes a reserve; write a Rule"
+            )
 
 
-class WithReserve(Rule):
+@DynamicThresholds.register
+class WithReserve(WithFactor):
     """Each port owns `reserved` places. The rest is a pool, shared by Dynamic Thresholds."""
 
-    def __init__(self, alpha: float | str | Fraction = 1, reserved: int = 1) -> None:
-        self.numerator, self.denominator = checked_alpha(alpha).as_integer_ratio()
+    def __init__(self, alpha: Alpha | None = None, reserved: int = 1) -> None:
+        super().__init__(alpha)
         self.reserved = limits.whole("reserved", reserved, 1, limits.BUFFER)
 
     def __repr__(self) -> str:
-        alpha = Fraction(self.numerator, self.denominator)
-        return f"DynamicThresholds(alpha='{alpha}', reserved={self.reserved})"
+        return f"DynamicThresholds(alpha='{checked_alpha(self.alpha)}', reserved={self.reserved})"
 
-    def memory(self, ports: int, buffer: int) -> list[int]:
-        """It has none, but this is where a rule first sees its switch."""
+    def start(self, ports: int, buffer: int) -> None:
+        super().start(ports, buffer)
         if ports * self.reserved > buffer:
             raise InputError(
                 f"{self.reserved} packets reserved for each of {ports} ports do not fit in a "
                 f"buffer of {buffer}"
             )
-        return []
 
     def accept(self, switch: Switch, port: int) -> bool:
         in_pool = switch.sizes[port] - self.reserved

@@ -10,9 +10,10 @@ class LQD(BuiltIn):
     """Longest Queue Drop: accept everything, then cut the longest queues."""
 
     push_out = True
+    ties = Ties.OLDEST
 
-    def __init__(self, ties: Ties | str = Ties.OLDEST) -> None:
-        self.ties = Ties(ties)
+    def __init__(self, ties: Ties | str | None = None) -> None:
+        self.ties = Ties(self.ties if ties is None else ties)
         if self.ties is Ties.FRACTIONAL:
             raise InputError("a policy keeps whole packets, so its ties are oldest or newest")
 
@@ -20,4 +21,4 @@ class LQD(BuiltIn):
         return f"{type(self).__name__}(ties='{self.ties}')"
 
     def decision(self, ports: int, buffer: int) -> Decision:
-        return Decision.of(Code.NEWEST if self.ties is Ties.NEWEST else Code.OLDEST)
+        return Decision.of(Code.NEWEST if self.ties == Ties.NEWEST else Code.OLDEST)

@@ -1,31 +1,35 @@
 """Occamy (EuroSys 2025), with no limit on how fast it may evict."""
 
-from fractions import Fraction
+import numpy as np
 
 from lqdbounds.core.numbers import checked_alpha
-from lqdbounds.model.policies.rule import Rule, Switch
+from lqdbounds.model.policies.rule import Switch
+from lqdbounds.model.policies.shipped.factor import WithFactor
 
 
-class Occamy(Rule):
+class Occamy(WithFactor):
     """Accept as Dynamic Thresholds does. Then evict, round-robin, from queues above α · free."""
 
-    def __init__(self, alpha: float | str | Fraction = 8) -> None:
-        self.numerator, self.denominator = checked_alpha(alpha).as_integer_ratio()
+    alpha = 8
+    _memory_name = "turn"
 
-    def memory(self, ports: int, buffer: int) -> list[int]:
-        """The port whose turn it is."""
-        return [0]
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(alpha='{checked_alpha(self.alpha)}')"
+
+    def start(self, ports: int, buffer: int) -> None:
+        super().start(ports, buffer)
+        self.turn = np.zeros(1, int)  # the port that is next to lose a packet
 
     def accept(self, switch: Switch, port: int) -> bool:
         return bool(switch.sizes[port] * self.denominator < switch.free * self.numerator)
 
     def evict(self, switch: Switch) -> int | None:
         threshold = switch.free * self.numerator
-        port = int(switch.memory[0])
+        port = int(self.turn[0])
         for _ in range(switch.ports):
             following = port + 1 if port + 1 < switch.ports else 0
             if switch.sizes[port] * self.denominator > threshold:
-                switch.memory[0] = following
+                self.turn[0] = following
                 return port
             port = following
         return None
