@@ -11,7 +11,7 @@ OTHERS := $(patsubst %,--policy %,complete-sharing complete-partitioning dynamic
 CAPTURE := configs/traces/incast.pcap --rate 1Gbps --out results/traffic
 
 .DEFAULT_GOAL := reproduce
-.PHONY: reproduce tables sweeps figures evidence policies records test test-slow test-newest test-install lint formal benchmarks
+.PHONY: reproduce tables sweeps figures evidence policies records upper-certificate test test-slow test-newest test-install lint formal benchmarks
 
 $(BIN)/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -42,6 +42,7 @@ figures: $(BIN)/.installed
 	$(RUN) draw run --k 4 --buffer 6 --cycles 2 --ties newest $(FIGURES)
 	$(RUN) draw run configs/traces/late-qd.csv --buffer 4 $(FIGURES)
 	$(RUN) draw run configs/traces/comparison.csv --buffer 6 $(FIGURES)
+	$(RUN) draw run configs/traces/two-periods.csv --buffer 4 $(FIGURES)
 	$(RUN) draw run configs/sqrt2-small.yaml $(FIGURES)
 	$(RUN) draw prices configs/traces/comparison.csv --buffer 6 $(FIGURES)
 	$(RUN) draw harmonic $(FIGURES)
@@ -80,6 +81,11 @@ records: $(BIN)/.installed
 	for ports in $(PORTS); do \
 		$(RUN) certify configs/ports/$$ports.yaml --out results/certificates/ports || exit; \
 	done
+
+# Finds the certificate of Theorem G afresh with HiGHS, and writes it for Coq too.
+upper-certificate: $(BIN)/.installed
+	$(BIN)/python -c 'import lqdbounds; lqdbounds.certify_upper().save("results/certificates/upper.json")'
+	$(BIN)/python formal/write_certificate.py
 
 test: $(BIN)/.installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m 'not install and not slow'

@@ -76,7 +76,7 @@ Proof.
 Qed.
 
 Lemma lqd_legal sw input run : lqd_run sw input run -> legal sw input run.
-Proof. intros H t. destruct (evicts_is_cut _ _ _ (H t)) as (? & ? & _). auto. Qed.
+Proof. intros H t. destruct (evicts_is_cut _ _ _ (H t)) as (? & ? & _). now split. Qed.
 
 (** LQD with ties to the lowest port: make so many evictions. *)
 Fixpoint evict (sw : switch) (count : nat) (sizes : nat -> nat) : nat -> nat :=

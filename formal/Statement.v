@@ -28,9 +28,11 @@ Definition held (run : table) (t i : nat) := match t with 0 => 0 | S before => r
 Definition offered (input run : table) (t i : nat) := held run t i + input t i.
 
 (** A legal run keeps any of the packets on offer, old or new, that fit in the buffer. *)
-Definition legal (sw : switch) (input run : table) := forall t,
+Definition legal_in (sw : switch) (input run : table) (t : nat) :=
   (forall i, i < ports sw -> run t i <= offered input run t i) /\
   sum (ports sw) (run t) <= buffer sw.
+
+Definition legal (sw : switch) (input run : table) := forall t, legal_in sw input run t.
 
 (** The packets sent on an input that ends by T. The buffer is empty [buffer sw] slots later. *)
 Definition sent (sw : switch) (T : nat) (run : table) : R :=
@@ -93,6 +95,8 @@ Definition online (sw : switch) (policy : table -> table) :=
 
 Local Open Scope R_scope.
 
+Fixpoint rsum (n : nat) (f : nat -> R) : R := match n with O => 0 | S k => rsum k f + f k end.
+
 (** A randomized policy is an online policy for each outcome of its coins. Of the mean E over the
     coins we ask only that, on bounded functions, it adds up, and is never above the maximum. *)
 Definition bounded {coins} (f : coins -> R) := exists most, forall x, - most <= f x <= most.
@@ -106,6 +110,29 @@ Definition is_mean {coins} (E : (coins -> R) -> R) := forall f g, bounded f -> b
 Definition upper_bound := forall sw T input lqd other,
   ends_by T input -> lqd_run sw input lqd -> legal sw input other ->
   sent sw T other <= exp 1 / (exp 1 - 1) * sent sw T lqd.
+
+(** Theorem F, for N ports and a buffer that holds [room t] packets in slot t. By any slot H, no
+    legal run has sent more than rho times what LQD has, if rho is at least each of the numbers
+    1 / (1 - k/N (1/(k + 1) + ... + 1/N)). *)
+Definition sent_by_slot (N H : nat) (run : table) :=
+  INR (sum H (fun t => sum N (fun i => min 1 (run t i)))).
+
+Definition harmonic_number (n : nat) := rsum n (fun j => 1 / INR (S j)).
+
+Definition port_bound := forall N (room : nat -> nat) rho input lqd other H,
+  (forall k, (k <= N)%nat ->
+     1 <= rho * (1 - INR k / INR N * (harmonic_number N - harmonic_number k))) ->
+  (forall t, let sw := {| ports := N; buffer := room t |} in
+     evicts sw (offered input lqd t) (lqd t) /\ legal_in sw input other t) ->
+  sent_by_slot N H other <= rho * sent_by_slot N H lqd.
+
+(** Theorem G, for a buffer whose size stays the same: no legal run sends more than 1.574 times
+    what LQD sends; nor 1.56 + 0.15/l times, if the buffer has more than l places for each port. *)
+Definition constant_buffer_bound := forall sw T input lqd other,
+  ends_by T input -> lqd_run sw input lqd -> legal sw input other ->
+  sent sw T other <= 1.574 * sent sw T lqd /\
+  forall l, (1 <= l)%nat -> (l * ports sw < buffer sw)%nat ->
+    sent sw T other <= (1.56 + 0.15 / INR l) * sent sw T lqd.
 
 (** On one switch, no online policy is c-competitive, whatever the additive constant. *)
 Definition lower_bound := forall c, c <= 1.54221141 ->
@@ -142,7 +169,10 @@ Definition a_suited_profile :=
   suits {| ports := 3; buffer := 12 |} (fun k => match k with O => 8 | _ => 2 end)%nat 8 1.
 
 (** And any n outcomes, with probabilities that sum to 1, give a mean. *)
-Fixpoint rsum (n : nat) (f : nat -> R) : R := match n with O => 0 | S k => rsum k f + f k end.
-
 Definition lotteries_are_means := forall n chance, (forall x, 0 <= chance x) -> rsum n chance = 1 ->
   is_mean (fun f => rsum n (fun x => chance x * f x)).
+
+(** check.sh demands a proof of this. *)
+Definition all_claims :=
+  upper_bound /\ port_bound /\ constant_buffer_bound /\ lower_bound /\ randomized_lower_bound /\
+  profile_bound /\ lqd_is_online /\ profiles_run /\ a_suited_profile /\ lotteries_are_means.

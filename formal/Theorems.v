@@ -1,10 +1,17 @@
 (** The claims of Statement.v, each with its proof from the other files. *)
 From LQD Require Statement.
 From LQD Require Import Lqd Upper Constant ProfilePolicy Guarantee.
+From LQD Require Ports ConstantBuffer Replay Certificate.
 Local Open Scope R_scope.
 
 Theorem theorem_B : Statement.upper_bound.
 Proof. exact opt_at_most_rho_lqd. Qed.
+
+Theorem theorem_F : Statement.port_bound.
+Proof. exact Ports.opt_at_most_rho_N. Qed.
+
+Theorem theorem_G : Statement.constant_buffer_bound.
+Proof. exact (ConstantBuffer.opt_at_most_1574 (Replay.no_solution _ Certificate.replayed)). Qed.
 
 Theorem theorem_A_randomized : Statement.randomized_lower_bound.
 Proof.
@@ -45,7 +52,8 @@ Proof.
     apply rsum_le. intros x _. specialize (Positive x). specialize (Most x). nra.
 Qed.
 
-Definition all_claims := (theorem_B, theorem_A, theorem_A_randomized, theorem_C,
-  lqd_exists, profiles_exist, a_profile_is_suited, means_exist).
-Check all_claims.
-Print Assumptions all_claims.
+Theorem all_claims : Statement.all_claims.
+Proof.
+  exact (conj theorem_B (conj theorem_F (conj theorem_G (conj theorem_A (conj theorem_A_randomized
+    (conj theorem_C (conj lqd_exists (conj profiles_exist (conj a_profile_is_suited means_exist))))))))).
+Qed.

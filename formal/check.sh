@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Build the proofs in a folder (by default this one), re-check them with coqchk, and fail on any
-# assumption but the standard library's axioms for real numbers and classical logic.
+# Build the proofs in a folder (by default this one), and re-check them with coqchk. Fail unless they
+# prove Statement.all_claims, and on any assumption but the standard library's axioms for real
+# numbers and classical logic.
 set -euo pipefail
 
 ALLOWED='Coq.Reals.ClassicalDedekindReals.sig_forall_dec
@@ -21,16 +22,29 @@ trap 'rm -rf "$build"' EXIT
 cp "${1:-$(dirname "$0")}"/*.v "$build"
 cd "$build"
 
-files=$(coqdep -Q . LQD -sort ./*.v)
-for file in $files; do
-    echo "coqc $(basename "$file")"
-    coqc -q -Q . LQD "$file"
+# Whatever the other files call their theorems, this one demands the claims of Statement.v.
+cat >Demanded.v <<'END'
+From LQD Require Statement Theorems.
+Definition demanded : LQD.Statement.all_claims := LQD.Theorems.all_claims.
+END
+
+coqdep -Q . LQD ./*.v >Makefile
+printf '%%.vo: %%.v\n\t@echo coqc $<\n\t@coqc -q -Q . LQD $<\n' >>Makefile
+sources=(*.v)
+MAKEFLAGS= make --silent --jobs 2 "${sources[@]/%.v/.vo}"
+
+# coqchk has no fast way to compute, and would take hours to replay the certificate. That one
+# computation is therefore checked by the kernel of coqc alone.
+modules=()
+for source in "${sources[@]}"; do
+    [ "$source" != Certificate.v ] || modules+=(-admit)
+    modules+=("LQD.${source%.v}")
 done
 
 # coqchk lists each axiom and admitted proof of these files and of all that they load, whether a
 # theorem uses it or not, and each definition for which one of Coq's checks was switched off.
 echo "coqchk"
-if ! coqchk -silent -o -Q . LQD ./*.vo >summary 2>&1 || ! grep -q '^\* Axioms:' summary; then
+if ! coqchk -silent -o -Q . LQD "${modules[@]}" >summary 2>&1 || ! grep -q '^\* Axioms:' summary; then
     cat summary >&2
     exit 1
 fi

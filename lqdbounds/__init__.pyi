@@ -19,6 +19,8 @@ from .jobs.crosscheck import cross_check as cross_check
 from .jobs.details import arrivals as arrivals
 from .jobs.details import slot_by_slot as slot_by_slot
 from .jobs.exact_ratio import verify_ratio as verify_ratio
+from .jobs.harmonic_approach import HarmonicApproach as HarmonicApproach
+from .jobs.harmonic_approach import harmonic_approach as harmonic_approach
 from .jobs.prices import Prices as Prices
 from .jobs.prices import prices as prices
 from .jobs.records import Records as Records
@@ -34,10 +36,8 @@ from .jobs.sqrt2 import Approach as Approach
 from .jobs.sqrt2 import approach_to_sqrt2 as approach_to_sqrt2
 from .jobs.sweep import Sweep as Sweep
 from .jobs.sweep import sweep as sweep
-from .jobs.theorems import HarmonicApproach as HarmonicApproach
 from .jobs.theorems import Theorems as Theorems
 from .jobs.theorems import harmonic as harmonic
-from .jobs.theorems import harmonic_approach as harmonic_approach
 from .jobs.theorems import theorems as theorems
 from .jobs.worst_case import WorstCase as WorstCase
 from .jobs.worst_case import WorstCases as WorstCases
@@ -69,6 +69,7 @@ from .proof.certificate import Verdict as Verdict
 from .proof.certificate import load_certificate as load_certificate
 from .proof.certificate import verify as verify
 from .proof.ratio.checker import RatioProof as RatioProof
+from .proof.refutation import certify_upper as certify_upper
 from .report.results import Saved as Saved
 from .report.results import draw as draw
 from .report.results import save as save

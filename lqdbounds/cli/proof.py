@@ -49,27 +49,31 @@ def theorems(
         Path | None, typer.Option(metavar="FILE", help="Write the lower bound's certificate here.")
     ] = None,
     objective: Objectives = None,
+    ports: Annotated[int | None, options.whole("Give the upper bound for so many ports.")] = None,
+    buffer: Annotated[int | None, options.whole("With --ports: for this buffer size B.")] = None,
     name: options.Name = None,
     out: options.OptionalOut = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Print both theorems' constants, and how the lower bound converges.
+    """Print our lower and upper bounds, or the upper one for a switch.
 
     \b
     Example:
       lqdbounds theorems --certificate lower-bound.json
+      lqdbounds theorems --ports 64 --buffer 65536
     """
+    from lqdbounds.report.results import files_of
+
     if out is None:
         unused("without --out", name=name)
     if certificate is None:
         unused("without --certificate", objective=objective)
     name = checked_name(name, context.info_name or "theorems")
     extras = [certificate] if certificate else []
-    outputs.check((table_paths(out, name) if out else []) + extras)
-    result = lb.theorems(objective or Objective)
-    table = lb.table(result)
+    outputs.check((table_paths(out, name) + picture_paths(out, name) if out else []) + extras)
+    result = lb.theorems(objective or Objective, ports=ports, buffer=buffer)
     files = dict.fromkeys(extras, result.certificate.to_json())
-    outputs.deliver((table.files(out, name) if out else {}) | files, table, as_json)
+    outputs.deliver((files_of(result, out, name) if out else {}) | files, lb.table(result), as_json)
 
 
 def certify(

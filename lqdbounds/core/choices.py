@@ -1,5 +1,6 @@
 """The named options. This module imports nothing heavy, so that `--help` can use it."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 from typing import NoReturn
 
@@ -103,3 +104,10 @@ class ModelFormat(Choice):
 
     LP = "lp"
     MPS = "mps"
+
+
+def checked_objectives(objectives: Iterable[Objective | str]) -> list[Objective]:
+    found = sorted(set(map(Objective, [objectives] if isinstance(objectives, str) else objectives)))
+    if not found:
+        raise InputError("name at least one objective: lqd or online")
+    return found

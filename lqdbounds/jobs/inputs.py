@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from lqdbounds.core.choices import Objective, Ties
+from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import InputError, excerpt
 from lqdbounds.files.config import Config
 from lqdbounds.files.policy_code import load_policy
@@ -58,10 +58,3 @@ def named_policies(policies: Policies, ties: Ties = Ties.OLDEST) -> list[NamedPo
             each = replace(each, title="")  # its own name would not tell it apart
         found.setdefault(each.call, each)
     return list(found.values())
-
-
-def checked_objectives(objectives: Iterable[Objective | str]) -> list[Objective]:
-    found = sorted(set(map(Objective, [objectives] if isinstance(objectives, str) else objectives)))
-    if not found:
-        raise InputError("name at least one objective: lqd or online")
-    return found

@@ -85,7 +85,7 @@ def prices(
     if earning.any():
         label = excerpt(labels[earning.argmax()])
         raise CheckError(f"queue {label} has a positive profit: this is a bug")
-    totals = measured(int(opt.sent.sum()), int(lqd.sent.sum()), policy.ties)
+    totals = measured(int(opt.sent.sum()), int(lqd.sent.sum()), policy.ties, trace.ports, buffer)
     small = len(trace) and max(len(labels), len(slots)) <= limits.PICTURE_SIDE
     picture = None
     if small:

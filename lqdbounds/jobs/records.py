@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
-from lqdbounds.core.errors import CheckError, located
+from lqdbounds.core.errors import CheckError, InputError, located
 from lqdbounds.core.progress import Progress, part, silent
 from lqdbounds.files.config import make_config
 from lqdbounds.jobs.crosscheck import ROUNDING, is_covered
@@ -70,6 +70,10 @@ def records(
 def _checked(path: Path, cycles: int | None, progress: Progress) -> Record:
     """With `oldest` ties LQD's oldest live queues are its shortest, as the adversary wants."""
     certificate = load_certificate(path)
+    if certificate.is_upper_bound:
+        raise InputError(
+            f"{path}: records are lower bounds, and this is an upper bound; try verify"
+        )
     if certificate.buffer is None:
         return Record(path.stem, None, certificate.claims, None, [])
     with located(path):

@@ -148,6 +148,7 @@ def _on_schedule(
     for done, each in enumerate(named, 1):
         with started(each) as policy:
             sent.append(policy.total(trace, schedule.buffer, part(progress, done, steps, "")))
+            policy.check(totals.opt, sent[-1], trace.ports, schedule.buffer)
     offered = cycles * feedings(schedule) * schedule.buffer
     outcomes = _outcomes(totals, named, sent, offered)
     return Comparison(schedule.buffer, cycles, totals, outcomes, schedule.ports, offered)
@@ -195,6 +196,8 @@ def _on_trace(
     policies = {each.label: each for each in named}
     totals, details = side_by_side(trace, buffer, ties, policies, progress)
     sent = [int(details.sent[each.label].sum()) for each in named]
+    for each, total in zip(named, sent, strict=True):
+        kind_of(each.policy).check(totals.opt, total, trace.ports, buffer)
     offered = int(trace.packets.sum())
     outcomes = []
     for outcome in _outcomes(totals, named, sent, offered):
@@ -212,7 +215,6 @@ def _outcomes(
     first = lqd_label(totals.ties)
     outcomes = [Outcome(first, {}, first, totals.lqd, totals.ratio, max(offered - totals.lqd, 0))]
     for each, total in zip(named, sent, strict=True):
-        kind_of(each.policy).check(totals.opt, total)
         ratio = run_ratio(totals.opt, total)
         outcomes.append(
             Outcome(each.name, each.parameters, each.label, total, ratio, offered - total)

@@ -59,6 +59,8 @@ class WorstCase:
     profile: tuple[int, ...] | None = None
     theta: int | None = None
     """For a policy that is a profile, its steps and the θ with which Theorem C gives `upper`."""
+    theorem: str | None = None
+    """The letter of the theorem that gives `upper`."""
 
     @property
     def exact(self) -> Fraction | None:
@@ -185,7 +187,13 @@ def _bounded(case: WorstCase, upper: UpperBound | None) -> WorstCase:
     upper.check(case.opt, case.sent)
     if case.proof:
         upper.check(*(case.exact.as_integer_ratio() if case.exact else (1, 0)))
-    return replace(case, upper=upper_text(upper.bound), profile=upper.profile, theta=upper.theta)
+    return replace(
+        case,
+        upper=upper_text(upper.bound),
+        profile=upper.profile,
+        theta=upper.theta,
+        theorem=upper.theorem,
+    )
 
 
 def _exact(named: NamedPolicy, judge: Judge, standing: Standing, progress: Progress) -> WorstCase:

@@ -32,6 +32,11 @@ class Certificate:
         return self.data.get("ports")
 
     @property
+    def is_upper_bound(self) -> bool:
+        """Whether it is that of Theorem G. All others prove lower bounds."""
+        return bool(self.data["format"] == checker.UPPER)
+
+    @property
     def switch(self) -> str:
         """What the claims are about, in words."""
         if self.buffer is None:

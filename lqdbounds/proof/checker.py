@@ -20,6 +20,9 @@ policy from above: `dual_value`. docs/mathematics/certificates.md shows why thei
 the competitive ratio, and docs/mathematics/ports.md what a limit on the ports (format 3) adds.
 
 Format 2 has no schedule, but the parameters of the bound in docs/mathematics/lower-bound.md.
+
+Format 4 bounds LQD from above. It shows that the inequalities of Lemma 6 in
+docs/mathematics/constant-buffer.md have no solution, by steps that narrow a box around any.
 """
 
 import json
@@ -32,11 +35,12 @@ from operator import floordiv
 from textwrap import fill
 from typing import Any, NamedTuple
 
-SCHEDULE, HARMONIC, PORTS = FORMATS = 1, 2, 3
+SCHEDULE, HARMONIC, PORTS, UPPER = FORMATS = 1, 2, 3, 4
 NEEDED_KEYS = {
     SCHEDULE: {"format", "claims", "buffer", "phases", "evidence"},
     HARMONIC: {"format", "claims", "q", "n", "p"},
     PORTS: {"format", "claims", "buffer", "ports", "phases", "evidence"},
+    UPPER: {"format", "claims", "rho", "eta", "rounds"},
 }
 MEANINGS = {
     "lqd": "LQD that evicts from the oldest tied queue, or splits ties fractionally,",
@@ -51,6 +55,7 @@ MAX_DIGITS = 40
 MAX_PERIOD = 10**7
 MAX_BUSY_SLOTS = 10**6
 MAX_EXPONENT = 100  # for (q - 1) * n and (q - 1) * p
+MAX_ROUNDS = 100
 
 ONE = 2**256  # powers of q are rounded to multiples of 1 / ONE
 
@@ -117,6 +122,13 @@ def integers(values: Any, name: str, length: int, least: int) -> list[int]:
 def integer(value: Any, name: str, least: int) -> int:
     (checked,) = integers([value], name, 1, least)
     return checked
+
+
+def decimal(text: Any, name: str) -> Fraction:
+    spelt = isinstance(text, str) and re.fullmatch(r"[0-9]+(\.[0-9]+)?", text)
+    require(spelt, f'{name} must be a decimal string, such as "1.44"', Malformed)
+    require(len(text) <= 2 * MAX_DIGITS + 1, f"{name} has too many digits", Malformed)
+    return Fraction(text)
 
 
 # The schedule
@@ -402,6 +414,146 @@ def harmonic_totals(certificate: dict[str, Any]) -> tuple[Fraction, Fraction]:
     return (1 + n * e) * y, 1 + x + (p * e - 1) * y
 
 
+# The upper bound for LQD
+
+UNIT = 10**7  # every number of a row or a box is a whole multiple of 1 / UNIT
+CELLS = 32  # in one unit of the axis
+SOURCES = 48  # the cells from which rows (R3) start
+LENGTH = SOURCES + CELLS + 1  # all cells
+WIDTH = UNIT // CELLS
+MIDDLE = 51 * WIDTH // 100  # a cell's points lie this far into it on average, at most
+DISTANCES = (*range(8, 33), 33, 35, 37, 39)  # in cells, between the two ends of a row (R3)
+LARGEST = 600 * UNIT  # no l_j is larger, by the lemma's limit on growth
+
+# The unknowns l_j, v_j and κ_i, by their numbers.
+L = range(LENGTH)
+V = range(LENGTH, 2 * LENGTH)
+K = range(2 * LENGTH, 2 * LENGTH + SOURCES + 1)
+
+# From the written proof: OPT <= 1.582 LQD - 0.089 for each long period (Lemma 4).
+OLD_FACTOR = Fraction("1.582")
+SLACK = Fraction("0.089")
+
+
+class Row(NamedTuple):
+    """The sum of coefficient * unknown over the `terms` is at most `limit`."""
+
+    terms: list[tuple[int, int]]  # (unknown, coefficient)
+    limit: int = 0
+
+
+class Box:
+    """What is known of every solution: bounds on each unknown, and where V dips below η."""
+
+    def __init__(self, rho: int, eta: int) -> None:
+        self.rho = rho
+        self.eta = eta
+        self.low = [0] * (2 * LENGTH) + [UNIT] * (SOURCES + 1)
+        self.high = [LARGEST] * LENGTH + [eta] * LENGTH + [UNIT] + [LARGEST] * SOURCES
+        self.dip = [0] * SOURCES  # V < η somewhere between the starts of the cells dip[i] and i
+
+    def rows(self) -> list[Row]:
+        """Every unknown is at least 0, so coefficients are rounded down and limits up."""
+        sums = [[(K[0], -UNIT), *((L[j], WIDTH) for j in range(CELLS))]]
+        for i in range(SOURCES):
+            sums.append([(K[i + 1], UNIT), (K[i], -UNIT), (L[i + CELLS], -WIDTH), (L[i], WIDTH)])
+        rows = []
+        for terms in sums:  # (R1): each sum is 0, and l does not fall
+            rows += [Row(terms), Row([(unknown, -c) for unknown, c in terms])]
+        rows += [Row([(L[j], UNIT), (L[j + 1], -UNIT)]) for j in range(LENGTH - 1)]
+        rows += [self.row_2(j) for j in range(SOURCES - 1)]
+        for i in range(SOURCES):
+            rows += [self.row_3(i, i + d) for d in DISTANCES if i + d + 1 < LENGTH]
+        return rows
+
+    def row_2(self, j: int) -> Row:
+        w = self.rho - j * WIDTH
+        near = divide_up((WIDTH - MIDDLE) * UNIT**2, WIDTH * w)
+        far = divide_up(MIDDLE * UNIT**2, WIDTH * (w - WIDTH))
+        return Row([(L[j], UNIT), (V[j], UNIT**3 // (w * (w + self.eta)))], near + far)
+
+    def row_3(self, i: int, j: int) -> Row:
+        w = self.rho - (j - i) * WIDTH
+        top = self.high[L[j + 1]]
+        least = min(top, max(self.low[L[j - 1]], self.low[K[i]] * UNIT // (w + self.eta)))
+        by_size = max(divide_up(top * w, UNIT) - self.low[K[i]], 0)
+        by_dip = 0
+        for cell in range(self.dip[i], i + 1):
+            by_dip += max(top - self.low[L[cell + CELLS - 1]] + self.high[L[cell + 1]], 0)
+        excess = min(by_size, divide_up(by_dip, CELLS))
+        left = [(L[j], w), (V[j], least), (V[i], -top - divide_up(excess * UNIT, self.eta))]
+        right = [(K[i], UNIT), (L[i + CELLS], MIDDLE), (L[i], -WIDTH), (L[i + 1], WIDTH - MIDDLE)]
+        return Row(left + [(unknown, -c) for unknown, c in right])
+
+    def most(self, goal: dict[int, int], rows: list[Row], step: dict[str, Any]) -> int:
+        """An upper bound on the sum of goal[x] * x: the weighted rows, and the box for the rest."""
+        scale = integer(step["scale"], "a step's scale", 1)
+        require(isinstance(step["rows"], list), "a step's rows must be a list", Malformed)
+        numbers = integers(step["rows"], "a step's rows", max(len(step["rows"]), 1), 0)
+        require(max(numbers) < len(rows), "a step names a row that does not exist")
+        weights = integers(step["weights"], "a step's weights", len(numbers), 0)
+        rest = [goal.get(unknown, 0) * scale * UNIT for unknown in range(len(self.low))]
+        total = 0
+        for number, weight in zip(numbers, weights, strict=True):
+            total += weight * rows[number].limit * UNIT
+            for unknown, coefficient in rows[number].terms:
+                rest[unknown] -= weight * coefficient
+        for coefficient, low, high in zip(rest, self.low, self.high, strict=True):
+            total += coefficient * (high if coefficient > 0 else low)
+        return divide_up(total, scale * UNIT)
+
+    def narrow(self, rows: list[Row], given: Any) -> bool:
+        """Take one step, and return whether it shows that there is no solution."""
+        step = fields(given, "a step", {"kind", "of", "scale", "rows", "weights"}, set())
+        kind = step["kind"]
+        require(kind in ("low", "high", "dip", "end"), "a step is of no known kind", Malformed)
+        if kind == "end":
+            return self.most({}, rows, step) < 0
+        if kind == "dip":
+            first, stop = integers(step["of"], "a dip's cells", 2, 0)
+            require(first < stop < SOURCES, "a dip's cells are out of range")
+            most = self.most(dict.fromkeys(V[first:stop], 1), rows, step)
+            require(most < (stop - first) * self.eta, "a step does not show its dip")
+            self.dip[stop:] = [max(dip, first) for dip in self.dip[stop:]]
+            return False
+        unknown = integer(step["of"], "a step's unknown", 0)
+        require(unknown < len(self.low), "a step names an unknown that does not exist")
+        if kind == "high":
+            self.high[unknown] = min(self.high[unknown], self.most({unknown: 1}, rows, step))
+        else:
+            self.low[unknown] = max(self.low[unknown], -self.most({unknown: -1}, rows, step))
+        return False
+
+
+def first_box(certificate: dict[str, Any]) -> Box:
+    rho = decimal(certificate["rho"], "rho")
+    eta = decimal(certificate["eta"], "eta")
+    require(rho * UNIT % 1 == 0 and eta * UNIT % 1 == 0, "rho and eta may have 7 decimals")
+    require(eta > 0, "eta must be above 0")
+    require(rho >= Fraction(3, 2), "rho must be at least 1.5")  # so that w > 0 in every row
+    require(rho - 1 - eta >= Fraction("0.4"), "rho - 1 - eta must be at least 0.4")
+    require(rho - 1 - eta >= Fraction("2.72") * eta, "rho - 1 - eta must be at least 2.72 eta")
+    return Box(int(rho * UNIT), int(eta * UNIT))
+
+
+def upper_bound(certificate: dict[str, Any]) -> Fraction:
+    """If Lemma 6 holds, OPT <= rho LQD + eta for each long period. Mix that with the old bound."""
+    box = first_box(certificate)
+    rounds = certificate["rounds"]
+    is_list = isinstance(rounds, list) and all(isinstance(steps, list) for steps in rounds)
+    require(is_list, "rounds must be a list of lists of steps", Malformed)
+    require(len(rounds) <= MAX_ROUNDS, f"the rounds are past the limit of {MAX_ROUNDS}", Malformed)
+    refuted = False
+    for steps in rounds:
+        rows = box.rows()
+        for step in steps:
+            refuted |= box.narrow(rows, step)
+    require(refuted, "no step shows that there is no solution")
+    rho = Fraction(box.rho, UNIT)
+    eta = Fraction(box.eta, UNIT)
+    return Fraction(SLACK * rho + eta * OLD_FACTOR, SLACK + eta)
+
+
 # The verdict
 
 
@@ -410,10 +562,15 @@ def check(certificate: Any) -> dict[str, str]:
     version = certificate.get("format") if isinstance(certificate, dict) else None
     known = type(version) is int and version in FORMATS
     require(known, f"format must be one of the integers {FORMATS}", Malformed)
-    optional = set() if version == HARMONIC else {"base"}
+    optional = {"base"} if version in (SCHEDULE, PORTS) else set()
     certificate = fields(
         certificate, "the certificate", NEEDED_KEYS[certificate["format"]], optional
     )
+    if version == UPPER:
+        claims = fields(certificate["claims"], "claims", {"lqd_upper"}, set())
+        claimed = decimal(claims["lqd_upper"], "claim lqd_upper")
+        require(claimed >= upper_bound(certificate), "claim lqd_upper is below what is proved")
+        return claims
     claims = fields(certificate["claims"], "claims", set(), set(MEANINGS))
     require(claims, "there is no claim", Malformed)
 
@@ -424,16 +581,24 @@ def check(certificate: Any) -> dict[str, str]:
         opt, sends = schedule_totals(certificate)
 
     for name, claim in claims.items():
-        decimal = isinstance(claim, str) and re.fullmatch(r"[0-9]+(\.[0-9]+)?", claim)
-        require(decimal, f'claim {name} must be a decimal string, such as "1.44"', Malformed)
-        require(len(claim) <= 2 * MAX_DIGITS + 1, f"claim {name} has too many digits", Malformed)
-        proved = Fraction(claim) * sends[name] <= opt
+        proved = decimal(claim, f"claim {name}") * sends[name] <= opt
         require(proved, f"claim {name} is above what the evidence proves")
     return claims
 
 
 def in_words(certificate: dict[str, Any]) -> str:
     """What an accepted certificate proves."""
+    if certificate["format"] == UPPER:
+        rho = certificate["rho"]
+        eta = certificate["eta"]
+        checked = f"Checked: Lemma 6 of Theorem G holds with rho = {rho} and eta = {eta}."
+        follows = (
+            "With the rest of its proof (docs/mathematics/constant-buffer.md), which this checker "
+            "does not check: on every switch with a constant buffer, the competitive ratio of LQD "
+            f"with whole packets and any ties is at most {certificate['claims']['lqd_upper']}; and "
+            f"if B > N, at most {rho} + {eta} / (ceil(B / N) - 1)."
+        )
+        return f"{checked}\n{fill(follows, 80, break_on_hyphens=False)}"
     if certificate["format"] == HARMONIC:
         scope = "as a supremum over all shared-memory switches, which no single one need attain"
     else:

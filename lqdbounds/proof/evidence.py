@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lqdbounds.core.arrays import Floats
-from lqdbounds.core.ceiling import RHO
+from lqdbounds.core.ceiling import ceiling
 from lqdbounds.core.choices import Convention, Variant
 from lqdbounds.core.errors import CheckError
 from lqdbounds.core.rounding import MARGIN, cut, ratio_text, safe_ratio
@@ -61,8 +61,11 @@ def certificate_from(schedule: Schedule, optima: Optima, waived: float = 0) -> C
         certificate = Certificate(checker.check(data), data)
     except checker.Rejected as error:
         raise CheckError(f"the exact checker rejects the new certificate: {error}") from None
-    if max(map(Fraction, certificate.claims.values())) > RHO:
-        raise CheckError("a claim is above e/(e−1), LQD's upper bound: this is a bug")
+    for name, claim in certificate.claims.items():
+        # With ports, `lqd` is about fractional ties, for which that switch's bound is not proved.
+        ports = None if name == "lqd" else schedule.ports
+        if Fraction(claim) > ceiling(ports, schedule.buffer).bound:
+            raise CheckError(f"the claim {name} is above LQD's upper bound: this is a bug")
     if len(certificate.to_json()) > checker.MAX_BYTES:
         raise CheckError(f"the certificate would be past the limit of {checker.MAX_BYTES:,} bytes")
     return certificate

@@ -24,8 +24,8 @@ class Totals:
         object.__setattr__(self, "ratio", ratio)
 
 
-def measured(opt: int, lqd: int | float, ties: Ties) -> Totals:
+def measured(opt: int, lqd: int | float, ties: Ties, ports: int | None, buffer: int) -> Totals:
     """The totals of a run. With whole packets they must respect LQD's upper bound."""
     if ties is not Ties.FRACTIONAL:
-        check_ceiling(opt, lqd)
+        check_ceiling(opt, lqd, ports, buffer)
     return Totals(opt, lqd, ties)

@@ -7,6 +7,8 @@ from math import e
 import pytest
 import reference
 
+from lqdbounds.core.ceiling import port_bound
+
 
 def formula(ports, deaths):
     harmonic = sum(Fraction(1, n) for n in range(ports - deaths + 1, ports + 1))
@@ -40,6 +42,11 @@ def test_the_formula_rises_to_the_upper_bound():
     assert 0 < e / (e - 1) - ratios[-1] < 0.0003
 
 
+@pytest.mark.parametrize("ports", [2, 3, 4, 8, 16, 64])
+def test_the_best_staircase_meets_theorem_f(ports):
+    assert max(formula(ports, deaths) for deaths in range(ports)) == port_bound(ports)
+
+
 @pytest.mark.parametrize("ties", ["oldest", "newest"])
 def test_lqd_keeps_its_bound(ties):
     rng = random.Random(0)
@@ -49,4 +56,4 @@ def test_lqd_keeps_its_bound(ties):
         rows = [(rng.randint(1, 7), rng.randrange(4), rng.randint(1, 12)) for _ in range(9)]
         inputs.append(([*rows, (19, 0, 0)], buffers))  # the drain, too, is under changing sizes
     ratios = [reference.flow_optimum(*each) / reference.lqd(*each, ties) for each in inputs]
-    assert 1.2 < max(ratios) <= e / (e - 1)
+    assert 1.2 < max(ratios) <= port_bound(5)

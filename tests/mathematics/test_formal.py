@@ -10,6 +10,7 @@ import pytest
 from instances import ROOT
 
 FORMAL = ROOT / "formal"
+needs_coq = pytest.mark.skipif(not shutil.which("coqc"), reason="needs Coq")
 LOOP = "Unset Guard Checking. Fixpoint loop (n : nat) : False := loop n."
 
 
@@ -32,22 +33,51 @@ def test_the_readme_names_lemmas_that_exist():
         assert set(re.findall(r"`(\w+)`", names)) <= set(defined)
 
 
-@pytest.mark.skipif(not shutil.which("coqc"), reason="needs Coq")
+def test_coq_replays_the_stored_certificate():
+    written = runpy.run_path(FORMAL / "write_certificate.py")["certificate"]()
+    is_current = written == (FORMAL / "Certificate.v").read_text()
+    assert is_current
+
+
+def test_every_claim_is_demanded():
+    statement, demanded = (FORMAL / "Statement.v").read_text().split("Definition all_claims")
+    claims = re.findall(r"^Definition (\w+) :=", statement.split("* The claims")[1], re.MULTILINE)
+    assert set(claims) == set(re.findall(r"\w+", demanded))
+
+
+def checked(folder, proofs, name="Proofs", theorem="Statement.all_claims"):
+    (folder / "Statement.v").write_text("Definition all_claims := 1 = 1.\n")
+    (folder / f"{name}.v").write_text(proofs + "\n")
+    (folder / "Theorems.v").write_text(
+        f"From LQD Require Statement {name}.\nTheorem all_claims : {theorem}. Proof. easy. Qed.\n"
+    )
+    return subprocess.run([FORMAL / "check.sh", folder], capture_output=True, text=True)
+
+
+@needs_coq
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["Proofs", "Certificate"])
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("Lemma fine : True. Proof. exact I. Qed.", None),
-        ("Lemma skipped : False. Proof. Admitted.", "LQD.Proofs.skipped"),
-        ("Axiom classic : False.", "LQD.Proofs.classic"),
+        ("Lemma skipped : False. Proof. Admitted.", ".skipped"),
+        ("Axiom classic : False.", ".classic"),
         ("Require Import Eqdep.", "eq_rect_eq"),
-        (LOOP, "LQD.Proofs.loop"),
+        (LOOP, ".loop"),
         ("Lemma wrong : False. Proof. exact I. Qed.", "Error"),
+        ("Lemma wrong : true = false. Proof. vm_cast_no_check (eq_refl true). Qed.", "Error"),
     ],
 )
-def test_the_check_fails_on_anything_unproved(tmp_path, text, complaint):
-    (tmp_path / "Proofs.v").write_text(text + "\n")
-    run = subprocess.run([FORMAL / "check.sh", tmp_path], capture_output=True, text=True)
-    assert (run.returncode != 0 and complaint in run.stderr) if complaint else run.returncode == 0
+def test_the_check_fails_on_anything_unproved(tmp_path, name, text, complaint):
+    run = checked(tmp_path, text, name)
+    assert run.returncode != 0
+    assert complaint in run.stderr
+
+
+@needs_coq
+def test_the_check_demands_the_claims_of_the_statement(tmp_path):
+    assert checked(tmp_path, "").returncode == 0
+    assert checked(tmp_path, "", theorem="True").returncode != 0
 
 
 def test_without_coq_the_check_says_how_to_get_it(tmp_path):

@@ -81,7 +81,7 @@ def test_a_stored_certificate(cli, name, claim):
 def test_the_command(cli, command):
     assert "harmonic" not in cli("--help").out
     result = cli(command, "--certificate", "h.json", "--json").json
-    assert (result["lower"], result["upper"]) == ("1.54221141", "1.58197671")
+    assert (result["lower"], result["upper"]) == ("1.54221141", "1.57400000")
     rows = [(row["n"], row["p"], row["ratio"]) for row in result["rows"][:3]]
     assert rows == [(7, 11, 1.49976971), (62, 105, 1.53748699), (613, 1046, 1.54173365)]
     assert bound(Fraction("1.001"), 613, 1046) > bound(Fraction("1.001"), 612, 1046)

@@ -9,8 +9,8 @@ import pytest
 import reference
 
 import lqdbounds as lb
-from lqdbounds.jobs import upper_bounds
 from lqdbounds.model.policies.guarantee import Guarantee, guarantee
+from lqdbounds.simulation.kinds import built_in
 
 
 def least_factor(steps, theta):
@@ -186,7 +186,7 @@ def test_worst_case_gives_both_sides(cli):
 
 
 def test_a_ratio_above_a_proved_bound_is_a_failed_check(cli, monkeypatch):
-    monkeypatch.setattr(upper_bounds, "guarantee", lambda *_: Guarantee(Fraction(3, 2), 1))
+    monkeypatch.setattr(built_in, "guarantee", lambda *_: Guarantee(Fraction(3, 2), 1))
     switch = ["--ports", 9, "--buffer", 90, "--seconds", 0.1, "--workers", 1]
     assert cli("worst-case", "--policy", "profile", *switch).refuses("above the proved", status=1)
 

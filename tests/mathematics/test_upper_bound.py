@@ -1,6 +1,7 @@
 """The upper bound's proof, step by step, on random sequences of levels (None: no overflow)."""
 
 import random
+from fractions import Fraction
 from functools import cache
 from itertools import accumulate, product
 from math import e, inf, log
@@ -142,14 +143,14 @@ def test_the_prices_and_profits_of_a_trace_equal_plain_ones(seed):
 )
 def test_a_ratio_above_the_bound_is_a_failed_check(cli, monkeypatch, line):
     cli("trace", "--k", 30, "--buffer", 272, "--out", ".", "--name", "t")
-    monkeypatch.setattr(ceiling, "RHO", 1)
-    assert cli(*line.split()).refuses("above e/(e−1)", status=1)
+    monkeypatch.setattr(ceiling, "EVERY_SWITCH", Fraction(1))
+    assert cli(*line.split()).refuses("Theorem G forbids", status=1)
 
 
 def test_the_comparison_with_rho_is_exact_and_a_profit_is_an_error(monkeypatch):
-    ceiling.check_ceiling(1581976706869326424, 10**18)
+    ceiling.check_ceiling(4 * 10**18, 3 * 10**18, 2, 5)
     with pytest.raises(lb.CheckError):
-        ceiling.check_ceiling(1581976706869326425, 10**18)
+        ceiling.check_ceiling(4 * 10**18 + 1, 3 * 10**18, 2, 5)
     lb.prices(lb.phi(4, 6))
     monkeypatch.setattr(pricing, "RHO", 0.5)
     with pytest.raises(lb.CheckError, match="positive profit"):

@@ -135,7 +135,7 @@ def test_the_readme_states_the_certified_claims():
     theorems = lqdbounds.harmonic()
     assert set(re.findall(r"\*\*(1\.\d+)\*\*", PAGES[0].read_text())) == {
         theorems.lower,
-        theorems.upper,
+        theorems.upper.rstrip("0"),
     }
 
 

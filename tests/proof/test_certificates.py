@@ -23,7 +23,6 @@ from lqdbounds import (
 from lqdbounds.core.choices import Variant
 from lqdbounds.lp.textbook import textbook_optimum
 from lqdbounds.proof import checker
-from lqdbounds.proof import evidence as certifying
 
 
 @cache
@@ -115,7 +114,7 @@ def test_the_checkers_sums_equal_plain_ones(seed):
 
 
 def test_a_claim_above_the_upper_bound_is_an_error(monkeypatch):
-    monkeypatch.setattr(certifying, "RHO", 1.05)
+    monkeypatch.setattr("lqdbounds.core.ceiling.EVERY_SWITCH", Fraction("1.05"))
     with pytest.raises(CheckError, match="bug"):
         certify(phi(4, 6))
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from types import ModuleType
 
 import pytest
+from instances import ROOT
 
 from lqdbounds import certify, phi
 from lqdbounds.proof import checker
@@ -117,6 +118,35 @@ TEXTS += [
         ({"buffer": 6}, "may hold only"),
     ]
 ]
+STEP = {"kind": "high", "of": 0, "scale": 1, "rows": [0], "weights": [1]}
+UPPER = {"format": 4, "claims": {"lqd_upper": "1.574"}, "rho": "1.56", "eta": "0.15"}
+UPPER["rounds"] = [[STEP]]
+TEXTS += [
+    (lambda text, edit=edit: json.dumps(changed(UPPER, *edit)), why)
+    for *edit, why in [
+        ("rounds.0.0.kind", "end", "no step shows"),
+        ("claims", {"lqd": "1.574"}, "needs lqd_upper"),
+        ("rho", 1.56, "decimal string"),
+        ("rho", "1.56000001", "7 decimals"),
+        ("rho", "1.49", "at least 1.5"),
+        ("rho", "1.54", "at least 0.4"),
+        ("eta", "0.155", "at least 2.72 eta"),
+        ("eta", "0", "above 0"),
+        ("rounds", [STEP], "list of lists"),
+        ("rounds", [[]] * 101, "rounds are past the limit"),
+        ("rounds.0.0.kind", "split", "no known kind"),
+        ("rounds.0.0.of", 211, "unknown that does not exist"),
+        ("rounds.0.0.rows", 0, "rows must be a list"),
+        ("rounds.0.0.rows.0", 10**6, "row that does not exist"),
+        ("rounds.0.0.rows.0", -1, "below 0"),
+        ("rounds.0.0.weights.0", -1, "below 0"),
+        ("rounds.0.0.scale", 0, "below 1"),
+        ("rounds.0.0", STEP | {"kind": "dip", "of": [5, 5]}, "out of range"),
+        ("rounds.0.0", STEP | {"kind": "dip", "of": [4, 5]}, "does not show its dip"),
+    ]
+]
+STORED = ROOT / "results/certificates/upper.json"
+TEXTS += [(lambda text: STORED.read_text().replace('"1.574"', '"1.5738"'), "below what is proved")]
 
 
 def reason(module, good, case, folder):

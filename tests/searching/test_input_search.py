@@ -101,7 +101,7 @@ def test_a_published_bound_is_shown_only_where_it_holds(cli):
     rows = cli("worst-case", "--policy", "harmonic", "--policy", "lqd", *switches, "--json").json
     shown = {(row["policy"], row["ports"]): row for row in rows["rows"]}
     assert (shown["harmonic", 5]["exact"], shown["harmonic", 5]["published"]) == ("5", "")
-    assert (shown["lqd", 5]["published"], shown["lqd", 5]["upper"]) == ("≤ 1.683652", "1.58197671")
+    assert (shown["lqd", 5]["published"], shown["lqd", 5]["upper"]) == ("≤ 1.683652", "1.46341464")
 
 
 @pytest.mark.slow

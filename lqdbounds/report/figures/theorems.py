@@ -1,16 +1,13 @@
-"""The pictures of the two theorems, and of the bounds between them."""
+"""The pictures of the proofs of our lower and upper bounds."""
 
 from __future__ import annotations
 
-from fractions import Fraction
 from math import ceil
 from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from lqdbounds.core.errors import InputError
-from lqdbounds.core.published import LQD_LOWER, TWO_PORTS_LOWER
 from lqdbounds.report.figures.grids import LONGEST_LABEL, Grids
 from lqdbounds.report.figures.page import (
     NEUTRAL,
@@ -25,9 +22,8 @@ from lqdbounds.report.figures.page import (
 from lqdbounds.report.makers import FIGURES
 
 if TYPE_CHECKING:
+    from lqdbounds.jobs.harmonic_approach import HarmonicApproach
     from lqdbounds.jobs.prices import Prices
-    from lqdbounds.jobs.records import Records
-    from lqdbounds.jobs.theorems import HarmonicApproach
 
 CURVES = 4.0
 """Inches for the panels of prices and of profits, and the margins."""
@@ -119,55 +115,3 @@ def _spikes(axes: Axes, x: np.ndarray, y: np.ndarray, colour: str) -> None:
     shown = [group[np.abs(y[group]).argmax()] for group in groups]
     axes.vlines(x[shown], 0, y[shown], colors=colour, linewidth=1)
     axes.grid()
-
-
-@FIGURES.register
-def ports_plot(result: Records) -> Plot:
-    """The certified bounds against the number of ports, between the figures for all switches."""
-    if not result.by_ports:
-        raise InputError("these records have no figure: each certificate must name its ports")
-    upper = result.theorems.upper
-    lower = result.theorems.lower
-    levels = {
-        f"{upper}\nour upper bound for LQD": upper,
-        f"{lower}\nour lower bound,\nover all switches": lower,
-        f"{LQD_LOWER.figure}\npublished for LQD,\nover all switches": LQD_LOWER.figure,
-        f"{TWO_PORTS_LOWER.figure}\npublished for\ndeterministic policies": TWO_PORTS_LOWER.figure,
-    }
-    ports = [schedule.ports or 0 for schedule, _ in result.by_ports]
-    with drawing(4.2) as plot:
-        axes = plot.figure.subplots()
-        for name, figure in levels.items():
-            level = float(Fraction(figure))
-            axes.axhline(level, color=NEUTRAL, linewidth=0.8, linestyle=":")
-            # In the margin, where no curve can run through it.
-            axes.text(1.02, level, name, transform=axes.get_yaxis_transform(), va="center", size=8)
-        online, lqd = (
-            [float(record.claims.get(name, "nan")) for _, record in result.by_ports]
-            for name in ("online", "lqd_any_ties")
-        )
-        axes.plot(
-            ports,
-            online,
-            marker="o",
-            markersize=7,
-            alpha=0.6,
-            label="every online policy",
-            **line_of("online"),
-        )
-        axes.plot(ports, lqd, marker=".", label="LQD with any ties", **line_of("lqd"))
-        axes.set_xscale("log", base=2)
-        axes.set_xticks(ports, map(str, ports))
-        axes.set_ymargin(0.08)
-        buffers = [schedule.buffer for schedule, _ in result.by_ports]
-        sizes = switch_text(max(buffers))
-        if len(set(buffers)) > 1:
-            sizes += " or less"
-        axes.set(xlabel="ports $N$", ylabel="competitive ratio")
-        axes.set_title(f"Certified lower bounds, for {sizes}")
-        plot.figure.legend(loc="outside lower center", ncols=2)
-        plot.data(
-            ["ports", "buffer", "online", "lqd_any_ties"],
-            zip(ports, buffers, online, lqd, strict=True),
-        )
-    return plot

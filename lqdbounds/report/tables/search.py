@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from lqdbounds.core.choices import Method
 from lqdbounds.report.makers import TABLES
 from lqdbounds.report.table import PACKETS, RATIO, Column, Table
-from lqdbounds.report.tables.claims import certificate_table
+from lqdbounds.report.tables.backing import backing
+from lqdbounds.report.tables.claims import certificate_table, upper_facts
 
 if TYPE_CHECKING:
     from lqdbounds.jobs.search import Found
@@ -31,9 +32,22 @@ def found_table(result: Found, title: str) -> Table:
     claims = certificate_table(result.certificate, f"Search for {result.objective}, {effort}")
     note = f"The search's own figure, {result.estimate:.6f}, is an estimate and not a bound."
     facts = ("objective", "seed", "evaluations", "seconds", "estimate")
-    return replace(claims, notes=[*claims.notes, note]).with_facts(
-        **{key: getattr(result, key) for key in facts}
+    table = replace(claims, notes=[*claims.notes, note])
+    if result.schedule.ports:
+        table = _with_upper_bound(table, result)
+    return table.with_facts(**{key: getattr(result, key) for key in facts})
+
+
+def _with_upper_bound(table: Table, result: Found) -> Table:
+    facts = upper_facts(result.schedule.ports, result.schedule.buffer)
+    claims = result.certificate.claims
+    between = (
+        f"On this switch, LQD's ratio with whole packets lies between {claims['lqd_any_ties']} and "
+        f"{facts['upper']}, and the best online ratio between {claims['online']} and "
+        f"{facts['upper']}."
     )
+    notes = [between, *backing(facts["theorem"]), *table.notes]
+    return replace(table, notes=notes).with_facts(**facts)
 
 
 @TABLES.register

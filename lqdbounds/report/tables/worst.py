@@ -12,6 +12,7 @@ from lqdbounds.core.rounding import ratio_text
 from lqdbounds.model.policies.shipped import shipped_name
 from lqdbounds.report.makers import TABLES
 from lqdbounds.report.table import RATIO, Column, Table
+from lqdbounds.report.tables.backing import backing
 
 if TYPE_CHECKING:
     from lqdbounds.jobs.worst_case import WorstCase, WorstCases
@@ -26,13 +27,6 @@ ASSUMED = (
     "We saw nothing else, but only of a compiled rule can we be sure."
 )
 NO_GUARANTEE = "A search is no guarantee: a far worse input may exist."
-BY_THEOREM_B = (
-    "LQD's upper bound is e/(e−1), rounded up: our Theorem B, checked in Coq and not peer-reviewed."
-)
-BY_THEOREM_C = (
-    "The upper bound of a policy that is a profile is B/θ + K, exact and then rounded up: our "
-    "Theorem C, checked in Coq and not peer-reviewed."
-)
 SHOWN_STEPS = 16
 COLUMNS = [Column("label", "policy"), Column("ratio", "ratio", RATIO), Column("kind", "which is")]
 
@@ -111,7 +105,10 @@ def worst_cases_table(result: WorstCases, title: str) -> Table:
 
 def _upper_column(cases: Sequence[WorstCase]) -> list[Column]:
     """A searched ratio has its upper bound in its own words."""
-    return [Column("upper", "upper")] if any(case.upper and case.proof for case in cases) else []
+    columns = [Column("upper", "upper")] if any(x.upper and x.proof for x in cases) else []
+    if len({case.theorem for case in cases} - {None}) > 1:
+        columns.append(Column("theorem", "by Theorem"))
+    return columns
 
 
 def _notes(cases: Sequence[WorstCase]) -> list[str]:
@@ -120,11 +117,7 @@ def _notes(cases: Sequence[WorstCase]) -> list[str]:
         notes.append(NO_GUARANTEE)
     if any(case.assumes for case in cases):
         notes.append(ASSUMED)
-    if any(case.upper and not case.profile for case in cases):
-        notes.append(BY_THEOREM_B)
-    if any(case.profile for case in cases):
-        notes.append(BY_THEOREM_C)
-    return [*notes, MODEL]
+    return [*notes, *backing(case.theorem for case in cases), MODEL]
 
 
 def _kind(case: WorstCase) -> str:
@@ -154,6 +147,7 @@ def _row(case: WorstCase) -> dict[str, Any]:
         "kind": _kind(case),
         "assumes": case.assumes,
         "upper": case.upper,
+        "theorem": case.theorem,
         "profile": case.profile and list(case.profile),
         "theta": case.theta,
         "method": "exact" if case.proof else "search",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from lqdbounds.core.ceiling import RHO, check_ceiling
+from lqdbounds.core.ceiling import ceiling
 from lqdbounds.core.progress import Progress
 from lqdbounds.model.policies.built_in import BuiltIn
 from lqdbounds.model.policies.guarantee import guarantee
@@ -59,12 +59,12 @@ class BuiltInKind(Kind):
     def upper_bound(self, ports: int, buffer: int) -> UpperBound | None:
         steps = self.policy.steps(ports, buffer)
         proved = guarantee(steps, buffer) if steps else None
-        return UpperBound(proved.bound, steps, proved.theta) if proved else None
+        return UpperBound(proved.bound, "C", steps, proved.theta) if proved else None
 
 
 class LQDKind(BuiltInKind):
     def upper_bound(self, ports: int, buffer: int) -> UpperBound:
-        return UpperBound(RHO)
+        return UpperBound(*ceiling(ports, buffer))
 
-    def check(self, opt: int, sent: int) -> None:
-        check_ceiling(opt, sent)
+    def check(self, opt: int, sent: int, ports: int, buffer: int) -> None:
+        self.upper_bound(ports, buffer).check(opt, sent)

@@ -26,9 +26,10 @@ class Standing(NamedTuple):
 
 
 class UpperBound(NamedTuple):
-    """It holds on every finite input. A `profile` and `theta` mean that Theorem C gives it."""
+    """It holds on every finite input. Theorem C also needs a `profile` and `theta`."""
 
     bound: Fraction
+    theorem: str
     profile: tuple[int, ...] | None = None
     theta: int | None = None
 
@@ -36,8 +37,9 @@ class UpperBound(NamedTuple):
         """Raise CheckError if a run, or a cycle, with these totals contradicts it."""
         if opt > self.bound * sent:
             raise CheckError(
-                f"OPT sends {opt} packets and the policy {sent}, a ratio above the proved bound of "
-                f"{upper_text(self.bound)}: this is a bug in lqdbounds"
+                f"OPT sends {opt} packets and the policy {sent}, a ratio above "
+                f"{upper_text(self.bound)}: Theorem {self.theorem} forbids that, so this is a bug "
+                "in lqdbounds"
             )
 
 
@@ -146,5 +148,5 @@ class Kind(ABC):
         """What our theorems prove of the competitive ratio on this switch."""
         return None
 
-    def check(self, opt: int, sent: int) -> None:  # noqa: B027 (most kinds have nothing to check)
-        """Raise CheckError if the totals of a run contradict a theorem over all switches."""
+    def check(self, opt: int, sent: int, ports: int, buffer: int) -> None:  # noqa: B027
+        """Raise CheckError if the totals of a run contradict a bound that is quick to work out."""

@@ -67,7 +67,7 @@ def duel(schedule: Schedule, policy: Kind, cycles: int, progress: Progress = sil
     game = play(schedule, policy, cycles, progress)
     opt = int(run(schedule, cycles, None).total)
     sent = int(game.run.total)
-    policy.check(opt, sent)
+    policy.check(opt, sent, game.ports, schedule.buffer)
     return Duel(schedule, cycles, opt, sent, game.run.sent / cycles, game.last_slots, game.port)
 
 

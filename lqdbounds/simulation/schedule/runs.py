@@ -66,7 +66,7 @@ def simulate_schedule(
 ) -> Totals:
     cycles = checked_cycles(schedule, cycles)
     opt, lqd = together([partial(run, schedule, cycles, rule) for rule in (None, ties)], progress)
-    return measured(int(opt.total), lqd.total, ties)
+    return measured(int(opt.total), lqd.total, ties, schedule.ports, schedule.buffer)
 
 
 def run_every_rule(
@@ -76,7 +76,7 @@ def run_every_rule(
     opt, *lqd = together([partial(run, schedule, cycles, rule) for rule in (None, *Ties)], progress)
     runs = dict(zip(Ties, lqd, strict=True))
     for ties, each in runs.items():
-        measured(int(opt.total), each.total, ties)
+        measured(int(opt.total), each.total, ties, schedule.ports, schedule.buffer)
     return opt, runs
 
 

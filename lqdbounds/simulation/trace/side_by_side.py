@@ -107,7 +107,8 @@ def side_by_side(
         peaks={name: each.peaks for name, each in notes.items()},
         occupancy={name: summed_up(each.held_for, trace) for name, each in notes.items() if levels},
     )
-    return measured(int(_total(results[OPT])), _total(results[lqd]), ties), details
+    opt = int(_total(results[OPT]))
+    return measured(opt, _total(results[lqd]), ties, trace.ports, buffer), details
 
 
 def _edges(trace: Trace) -> Ints:

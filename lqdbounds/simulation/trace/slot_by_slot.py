@@ -123,6 +123,7 @@ def _sizes(
     for name, each in policies.items():
         with started(each) as policy:
             policy.run(trace, buffer, runs[name], silent)
-            policy.check(int(runs[OPT].sent.sum()), int(runs[name].sent.sum()))
+            opt = int(runs[OPT].sent.sum())
+            policy.check(opt, int(runs[name].sent.sum()), trace.ports, buffer)
     totals = {name: int(notes.sent.sum()) for name, notes in runs.items()}
     return {name: notes.sizes.T for name, notes in runs.items()}, totals
