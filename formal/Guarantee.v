@@ -1,9 +1,9 @@
-(** One queue at a time (step 4), and the guarantee of a profile. *)
+(** One queue at a time (step 4), and the guarantee of a guarded policy. *)
 From LQD Require Export Profiles Resets.
 
 Section Guarantee.
 Variables (sw : switch) (s : nat -> nat) (theta : nat) (K : R) (input run : table).
-Hypotheses (Suits : suits sw s theta K) (Run : profile_run sw s input run).
+Hypotheses (Suits : suits sw s theta K) (Run : guarded_run sw s input run).
 
 Let before := sent_before sw run.
 Let shadow (w : nat) := unlimited (resets theta before w) input.
@@ -145,5 +145,5 @@ Proof.
 Qed.
 End Guarantee.
 
-Theorem opt_at_most_the_guarantee : profile_bound.
+Theorem opt_at_most_the_guarantee : guard_bound.
 Proof. intros sw s theta K T input run other Suits Run. now apply (guarantee sw s). Qed.

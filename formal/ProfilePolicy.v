@@ -1,5 +1,44 @@
-(** The policy of a profile as a program, for inputs that list each slot's packets in order. *)
+(** The policy of a profile: it is guarded and legal, and it is a program, for inputs that list
+    each slot's packets in order. *)
 From LQD Require Export Profiles.
+
+Section Runs.
+Variables (sw : switch) (s : nat -> nat) (input run : table).
+Hypothesis Run : profile_run sw s input run.
+
+Lemma admits_within packets sizes kept :
+  admits (fits sw s) (fun i sizes => ~ fits sw s i sizes) packets sizes kept -> within sw s 0 sizes ->
+  within sw s 0 kept /\ admits (fun _ _ => True) (raises sw s) packets sizes kept.
+Proof.
+  induction 1 as [|i ? ? ? Fits _ IH|i ? ? ? Out _ IH]; intros In.
+  - split; [exact In | constructor].
+  - destruct (IH Fits). split; [|apply accepts]; auto.
+  - destruct (IH In). split; [|apply rejects]; auto. now exists 0.
+Qed.
+
+Lemma held_within t : within sw s 0 (held run t).
+Proof.
+  induction t; intros chosen.
+  - unfold sum_over at 1. rewrite (sum_ext _ _ (fun _ => 0)), sum_const; [lia|].
+    intros i _. now destruct (chosen i).
+  - destruct (Run t) as [packets [_ Admits]]. destruct (admits_within _ _ _ Admits IHt) as [In _].
+    rewrite <- (In chosen). apply sum_over_le. simpl. lia.
+Qed.
+
+Lemma profile_is_guarded : guarded_run sw s input run.
+Proof.
+  intros t. destruct (Run t) as [packets [Counts Admits]]. exists packets.
+  split; [exact Counts | apply (admits_within _ _ _ Admits (held_within t))].
+Qed.
+
+Lemma profile_legal : sum (ports sw) s <= buffer sw -> legal sw input run.
+Proof.
+  intros Fits t. split; [apply (run_bounds sw s input run profile_is_guarded)|].
+  destruct (Run t) as [packets [_ Admits]].
+  pose proof (proj1 (admits_within _ _ _ Admits (held_within t)) (fun _ => true)) as All.
+  unfold sum_over in All. rewrite sum_const, Nat.mul_1_r in All. now rewrite <- Fits.
+Qed.
+End Runs.
 
 Section Program.
 Variables (sw : switch) (s : nat -> nat).
@@ -41,7 +80,8 @@ Fixpoint after (packets : list nat) (sizes : nat -> nat) : nat -> nat :=
       after later (if all_fit (one_more i sizes) (ports sw) 0 0 then one_more i sizes else sizes)
   end.
 
-Lemma after_admits packets : forall sizes, admits sw s packets sizes (after packets sizes).
+Lemma after_admits packets : forall sizes,
+  admits (fits sw s) (fun i sizes => ~ fits sw s i sizes) packets sizes (after packets sizes).
 Proof.
   induction packets as [|i later IH]; intros sizes; [constructor|]. cbn [after].
   pose proof (all_fit_spec (one_more i sizes) (ports sw) 0 0) as Spec.

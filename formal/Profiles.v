@@ -1,4 +1,4 @@
-(** What holds of every run of a profile, and what a rejection promises (step 3). *)
+(** What holds of every guarded run, and what a rejection promises (step 3). *)
 Require Export List.
 Require Import Classical.
 From LQD Require Export Sums.
@@ -21,16 +21,12 @@ Proof.
   rewrite Nat.add_0_r. f_equal. apply sum_ext. intros j ?. destruct (Nat.eqb_spec j i); lia.
 Qed.
 
-Lemma within_smaller sizes fewer :
-  (forall i, fewer i <= sizes i) -> within sw s sizes -> within sw s fewer.
-Proof. intros Less In chosen. rewrite <- (In chosen). apply sum_over_le. auto. Qed.
+(** Some k queues, i among them, hold all that the profile and the excess x allow. *)
+Definition blocked (x : nat) (sizes : nat -> nat) (i : nat) :=
+  exists chosen, chosen i = true /\ x + sum (number chosen) s <= sum_over sw chosen sizes.
 
-(** Some k queues, i among them, hold all that the profile allows. *)
-Definition blocked (sizes : nat -> nat) (i : nat) :=
-  exists chosen, chosen i = true /\ sum (number chosen) s <= sum_over sw chosen sizes.
-
-Lemma rejected_is_blocked sizes i : i < ports sw ->
-  within sw s sizes -> ~ within sw s (one_more i sizes) -> blocked sizes i.
+Lemma rejected_is_blocked x sizes i : i < ports sw ->
+  within sw s x sizes -> ~ within sw s x (one_more i sizes) -> blocked x sizes i.
 Proof.
   intros Port In Out. apply not_all_ex_not in Out as [chosen Over]. exists chosen.
   specialize (In chosen). fold (number chosen) in *.
@@ -43,7 +39,7 @@ Proof.
   destruct (chosen i); lia.
 Qed.
 
-Lemma admits_bounds packets sizes kept : admits sw s packets sizes kept ->
+Lemma admits_bounds yes no packets sizes kept : admits yes no packets sizes kept ->
   forall i, sizes i <= kept i <= sizes i + count_occ Nat.eq_dec packets i.
 Proof.
   induction 1 as [|j ? ? ? _ _ IH|j ? ? ? _ _ IH]; intros i; simpl; [lia|..];
@@ -51,19 +47,15 @@ Proof.
     destruct (Nat.eq_dec j i), (Nat.eqb_spec i j); lia.
 Qed.
 
-Lemma admits_within packets sizes kept :
-  admits sw s packets sizes kept -> within sw s sizes -> within sw s kept.
-Proof. induction 1; auto. Qed.
-
-Lemma admits_blocked packets sizes kept i : admits sw s packets sizes kept -> i < ports sw ->
-  within sw s sizes -> kept i < sizes i + count_occ Nat.eq_dec packets i -> blocked kept i.
+(** A queue that has lost a packet was refused it at some sizes, and no queue has shrunk since. *)
+Lemma admits_refusal yes no packets sizes kept i : admits yes no packets sizes kept ->
+  kept i < sizes i + count_occ Nat.eq_dec packets i ->
+  exists earlier, no i earlier /\ forall j, earlier j <= kept j.
 Proof.
-  induction 1 as [|j ? ? ? Fits _ IH|j ? ? ? Out Later IH]; simpl; intros Port In Lost; [lia|..].
-  - apply IH; auto. unfold one_more. destruct (Nat.eq_dec j i), (Nat.eqb_spec i j); lia.
+  induction 1 as [|j ? ? ? _ _ IH|j ? ? ? Out Later IH]; simpl; intros Lost; [lia|..].
+  - apply IH. unfold one_more. destruct (Nat.eq_dec j i), (Nat.eqb_spec i j); lia.
   - destruct (Nat.eq_dec j i); [subst | auto].
-    destruct (rejected_is_blocked _ _ Port In Out) as [chosen [Among Full]].
-    exists chosen. split; [exact Among|]. rewrite Full.
-    apply sum_over_le. intros j _. apply (admits_bounds _ _ _ Later).
+    exists sizes. split; [exact Out|]. intros j. apply (admits_bounds _ _ _ _ _ Later).
 Qed.
 
 (** The Z_k(h) of the manual. *)
@@ -75,9 +67,10 @@ Proof.
   rewrite <- sum_const. apply Nat.add_le_mono_r, sum_le. lia.
 Qed.
 
-(** Of k queues that hold all they may, the l that are longer than h hold at most l steps. *)
-Lemma full_queues_last sizes chosen h : within sw s sizes ->
-  sum (number chosen) s <= sum_over sw chosen sizes ->
+(** Of k queues that hold all they may, the l that are longer than h hold at most l steps
+    beside the excess. *)
+Lemma full_queues_last x sizes chosen h : within sw s x sizes ->
+  x + sum (number chosen) s <= sum_over sw chosen sizes ->
   promised (number chosen) h <= sum (ports sw) (fun j => min (sizes j) h).
 Proof.
   intros In Full. set (long := fun j => if chosen j then h <? sizes j else false).
@@ -90,7 +83,7 @@ Proof.
   pose proof (promised_at_most _ _ h Fewer). specialize (In long). fold (number long) in In. lia.
 Qed.
 
-Lemma blocked_promises sizes i : i < ports sw -> within sw s sizes -> blocked sizes i ->
+Lemma blocked_promises x sizes i : i < ports sw -> within sw s x sizes -> blocked x sizes i ->
   exists k, k < ports sw /\ s k <= sizes i /\
     forall h, promised (k + 1) h <= sum (ports sw) (fun j => min (sizes j) h).
 Proof.
@@ -103,35 +96,16 @@ Proof.
   exists (number others). split; [lia|]. split.
   - rewrite Count, Nat.add_1_r, (sum_over_without chosen _ i Port), Among in Full.
     specialize (In others). fold others (number others) in Full, In. cbn [sum] in Full. lia.
-  - intros h. rewrite <- Count. now apply full_queues_last.
+  - intros h. rewrite <- Count. now apply (full_queues_last x).
 Qed.
 
 Variables (input run : table).
-Hypothesis Run : profile_run sw s input run.
-
-Lemma held_within t : within sw s (held run t).
-Proof.
-  induction t.
-  - intros chosen. unfold sum_over at 1. rewrite (sum_ext _ _ (fun _ => 0)), sum_const; [lia|].
-    intros i _. now destruct (chosen i).
-  - destruct (Run t) as [packets [_ Admits]]. apply (within_smaller (run t)); [simpl; lia|].
-    exact (admits_within _ _ _ Admits IHt).
-Qed.
-
-Lemma run_within t : within sw s (run t).
-Proof. destruct (Run t) as [packets [_ Admits]]. exact (admits_within _ _ _ Admits (held_within t)). Qed.
+Hypothesis Run : guarded_run sw s input run.
 
 Lemma run_bounds t i : i < ports sw -> held run t i <= run t i <= offered input run t i.
 Proof.
   intros Port. destruct (Run t) as [packets [Counts Admits]]. unfold offered.
-  rewrite <- (Counts i Port). exact (admits_bounds _ _ _ Admits i).
-Qed.
-
-Lemma profile_legal : sum (ports sw) s <= buffer sw -> legal sw input run.
-Proof.
-  intros Fits t. split; [apply run_bounds|].
-  pose proof (run_within t (fun _ => true)) as All. unfold sum_over in All.
-  rewrite sum_const, Nat.mul_1_r in All. now rewrite <- Fits.
+  rewrite <- (Counts i Port). exact (admits_bounds _ _ _ _ _ Admits i).
 Qed.
 
 (** Nothing is pushed out, so what a queue holds it sends. *)
@@ -152,10 +126,12 @@ Lemma rejection_promises_traffic t i : i < ports sw -> run t i < offered input r
 Proof.
   intros Port Lost. destruct (Run t) as [packets [Counts Admits]].
   unfold offered in Lost. rewrite <- (Counts i Port) in Lost.
-  pose proof (admits_blocked _ _ _ i Admits Port (held_within t) Lost) as Blocked.
-  destruct (blocked_promises _ _ Port (run_within t) Blocked) as [k [K [Long Promise]]].
-  exists k. split; [exact K|]. split; [exact Long|]. intros h.
+  destruct (admits_refusal _ _ _ _ _ i Admits Lost) as [sizes [[x [In Out]] Grown]].
+  pose proof (rejected_is_blocked _ _ _ Port In Out) as Blocked.
+  destruct (blocked_promises _ _ _ Port In Blocked) as [k [K [Long Promise]]].
+  exists k. split; [exact K|]. split; [specialize (Grown i); lia|]. intros h.
   unfold sent_before. rewrite sum_split. apply Nat.add_le_mono_l.
-  rewrite Promise, sum_swap. apply sum_le. intros j. apply queue_lasts.
+  rewrite Promise, sum_swap. apply sum_le. intros j Other.
+  pose proof (queue_lasts t j h Other). specialize (Grown j). lia.
 Qed.
 End Profile.

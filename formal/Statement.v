@@ -55,30 +55,44 @@ Inductive evicts (sw : switch) (sizes kept : nat -> nat) : Prop :=
 Definition lqd_run (sw : switch) (input run : table) :=
   forall t, evicts sw (offered input run t) (run t).
 
-(** * Profiles, which never push out *)
+(** * Profiles and guards, which never push out *)
 
 Definition sum_over (sw : switch) (chosen : nat -> bool) (f : nat -> nat) :=
   sum (ports sw) (fun i => if chosen i then f i else 0).
 
-(** Under the profile s, any k queues may hold s 0 + ... + s (k - 1) packets together. *)
-Definition within (sw : switch) (s sizes : nat -> nat) := forall chosen,
-  sum_over sw chosen sizes <= sum (sum_over sw chosen (fun _ => 1)) s.
+(** The sizes stick out of the profile s by at most x: any k queues hold at most
+    x + s 0 + ... + s (k - 1) packets together. The least such x is their excess. *)
+Definition within (sw : switch) (s : nat -> nat) (x : nat) (sizes : nat -> nat) := forall chosen,
+  sum_over sw chosen sizes <= x + sum (sum_over sw chosen (fun _ => 1)) s.
 
 Definition one_more (i : nat) (sizes : nat -> nat) j := if Nat.eqb j i then sizes j + 1 else sizes j.
 
-(** [admits sw s packets sizes kept]: take the packets, a list of ports, one by one. Accept each
-    with which the sizes stay within the profile. *)
-Inductive admits (sw : switch) (s : nat -> nat) : list nat -> (nat -> nat) -> (nat -> nat) -> Prop :=
-| none_left sizes : admits sw s nil sizes sizes
-| accepts i later sizes kept : within sw s (one_more i sizes) ->
-    admits sw s later (one_more i sizes) kept -> admits sw s (i :: later) sizes kept
-| rejects i later sizes kept : ~ within sw s (one_more i sizes) ->
-    admits sw s later sizes kept -> admits sw s (i :: later) sizes kept.
+(** [admits may_accept may_reject packets sizes kept]: take the packets, a list of ports, one by
+    one. The two conditions, on the port and the sizes, say which answers are allowed. *)
+Inductive admits (may_accept may_reject : nat -> (nat -> nat) -> Prop) :
+  list nat -> (nat -> nat) -> (nat -> nat) -> Prop :=
+| none_left sizes : admits may_accept may_reject nil sizes sizes
+| accepts i later sizes kept : may_accept i sizes ->
+    admits may_accept may_reject later (one_more i sizes) kept ->
+    admits may_accept may_reject (i :: later) sizes kept
+| rejects i later sizes kept : may_reject i sizes ->
+    admits may_accept may_reject later sizes kept ->
+    admits may_accept may_reject (i :: later) sizes kept.
 
 (** In each slot the packets of the input come in any order. *)
-Definition profile_run (sw : switch) (s : nat -> nat) (input run : table) := forall t,
+Definition run_by (sw : switch) may_accept may_reject (input run : table) := forall t,
   exists packets, (forall i, i < ports sw -> count_occ Nat.eq_dec packets i = input t i) /\
-                  admits sw s packets (held run t) (run t).
+                  admits may_accept may_reject packets (held run t) (run t).
+
+(** The policy of a profile accepts just those packets with which the excess stays 0. *)
+Definition fits sw s i sizes := within sw s 0 (one_more i sizes).
+
+Definition profile_run sw s := run_by sw (fits sw s) (fun i sizes => ~ fits sw s i sizes).
+
+(** A guarded policy may accept any packet. It may reject only one that would raise the excess. *)
+Definition raises sw s i sizes := exists x, within sw s x sizes /\ ~ within sw s x (one_more i sizes).
+
+Definition guarded_run sw s := run_by sw (fun _ _ => True) (raises sw s).
 
 (** This is theta times the T_k of the manual. *)
 Definition shortfall (s : nat -> nat) (theta k : nat) :=
@@ -156,6 +170,11 @@ Definition profile_bound := forall sw s theta K T input run other,
   suits sw s theta K -> profile_run sw s input run -> legal sw input other ->
   sent sw T other <= (INR (buffer sw) / INR theta + K) * sent sw T run.
 
+(** Theorem E: the same holds for every guarded policy, whatever it does with the other packets. *)
+Definition guard_bound := forall sw s theta K T input run other,
+  suits sw s theta K -> guarded_run sw s input run -> legal sw input other ->
+  sent sw T other <= (INR (buffer sw) / INR theta + K) * sent sw T run.
+
 (** These are not empty: LQD has a run on every input, and is an online policy. *)
 Definition lqd_is_online := forall sw,
   exists policy, online sw policy /\ forall input, lqd_run sw input (policy input).
@@ -175,4 +194,5 @@ Definition lotteries_are_means := forall n chance, (forall x, 0 <= chance x) -> 
 (** check.sh demands a proof of this. *)
 Definition all_claims :=
   upper_bound /\ port_bound /\ constant_buffer_bound /\ lower_bound /\ randomized_lower_bound /\
-  profile_bound /\ lqd_is_online /\ profiles_run /\ a_suited_profile /\ lotteries_are_means.
+  profile_bound /\ guard_bound /\ lqd_is_online /\ profiles_run /\ a_suited_profile /\
+  lotteries_are_means.

@@ -26,8 +26,14 @@ Proof.
   intros f g _ _. auto.
 Qed.
 
-Theorem theorem_C : Statement.profile_bound.
+Theorem theorem_E : Statement.guard_bound.
 Proof. exact opt_at_most_the_guarantee. Qed.
+
+Theorem theorem_C : Statement.profile_bound.
+Proof.
+  intros sw s theta K T input run other Suits Run.
+  exact (theorem_E sw s theta K T input run other Suits (profile_is_guarded sw s input run Run)).
+Qed.
 
 Theorem profiles_exist : Statement.profiles_run.
 Proof.
@@ -55,5 +61,6 @@ Qed.
 Theorem all_claims : Statement.all_claims.
 Proof.
   exact (conj theorem_B (conj theorem_F (conj theorem_G (conj theorem_A (conj theorem_A_randomized
-    (conj theorem_C (conj lqd_exists (conj profiles_exist (conj a_profile_is_suited means_exist))))))))).
+    (conj theorem_C (conj theorem_E (conj lqd_exists (conj profiles_exist
+    (conj a_profile_is_suited means_exist)))))))))).
 Qed.

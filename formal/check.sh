@@ -33,18 +33,12 @@ printf '%%.vo: %%.v\n\t@echo coqc $<\n\t@coqc -q -Q . LQD $<\n' >>Makefile
 sources=(*.v)
 MAKEFLAGS= make --silent --jobs 2 "${sources[@]/%.v/.vo}"
 
-# coqchk has no fast way to compute, and would take hours to replay the certificate. That one
-# computation is therefore checked by the kernel of coqc alone.
-modules=()
-for source in "${sources[@]}"; do
-    [ "$source" != Certificate.v ] || modules+=(-admit)
-    modules+=("LQD.${source%.v}")
-done
-
 # coqchk lists each axiom and admitted proof of these files and of all that they load, whether a
 # theorem uses it or not, and each definition for which one of Coq's checks was switched off.
+# Without its virtual machine it would take hours to replay the certificate.
 echo "coqchk"
-if ! coqchk -silent -o -Q . LQD "${modules[@]}" >summary 2>&1 || ! grep -q '^\* Axioms:' summary; then
+if ! coqchk -silent -o -bytecode-compiler yes -Q . LQD ./*.vo >summary 2>&1 ||
+    ! grep -q '^\* Axioms:' summary; then
     cat summary >&2
     exit 1
 fi
