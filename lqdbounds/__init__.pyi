@@ -19,6 +19,7 @@ from .jobs.crosscheck import cross_check as cross_check
 from .jobs.details import arrivals as arrivals
 from .jobs.details import slot_by_slot as slot_by_slot
 from .jobs.exact_ratio import verify_ratio as verify_ratio
+from .jobs.guarded import Guarded as Guarded
 from .jobs.harmonic_approach import HarmonicApproach as HarmonicApproach
 from .jobs.harmonic_approach import harmonic_approach as harmonic_approach
 from .jobs.prices import Prices as Prices
@@ -81,6 +82,7 @@ from .simulation.schedule.dying_queues import DyingQueues as DyingQueues
 from .simulation.schedule.dying_queues import dying_queues as dying_queues
 from .simulation.totals import Totals as Totals
 from .simulation.trace.lqd_drops import lqd_drops as lqd_drops
+from .simulation.trace.opt_drops import opt_drops as opt_drops
 from .simulation.trace.slot_by_slot import SlotBySlot as SlotBySlot
 
 __version__: str

@@ -19,6 +19,7 @@ def adversary(
     policy: options.Policies = None,
     ties: options.TiesOption = None,
     alpha: options.Alpha = None,
+    guard: options.GuardOption = None,
     cycles: Annotated[
         int | None, whole("Periods to play. [default: a trace of at most a million rows]")
     ] = None,
@@ -42,7 +43,7 @@ def adversary(
 
     given, title = inputs.config(config, k, buffer, ports)
     name = checked_name(name, f"{title}-adversary")
-    players = inputs.policies(policy or DEFAULT_PLAYERS, ties, alpha)
+    players = inputs.policies(policy or ([] if guard else DEFAULT_PLAYERS), ties, alpha, guard)
     traces = duel_paths(out, name, players) if trace else []
     outputs.check(table_paths(out, name) + traces, config)
     with located(config or title), console.working() as progress:

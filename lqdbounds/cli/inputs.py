@@ -85,8 +85,10 @@ def traffic(
     return trace, (Path(path.stem) if path.suffix in COMPRESSED_SUFFIXES else path).stem
 
 
-def policies(names: Collection[str], ties: Ties | None, alpha: str | None) -> list["NamedPolicy"]:
-    """The policies that --policy names, with --ties and --alpha applied."""
+def policies(
+    names: Collection[str], ties: Ties | None, alpha: str | None, guard: str | None = None
+) -> list["NamedPolicy"]:
+    """The policies that --policy names, with --ties, --alpha and --guard applied."""
     from lqdbounds.files.policy_code import load_policy
 
     if alpha is not None and "dynamic-thresholds" not in names:
@@ -94,4 +96,12 @@ def policies(names: Collection[str], ties: Ties | None, alpha: str | None) -> li
     if "lqd" not in names:
         unused("without --policy lqd", ties=ties)
     with redirect_stdout(sys.stderr):  # a user's policy may print
-        return [load_policy(name, ties, alpha) for name in dict.fromkeys(names)]
+        loaded = [load_policy(name, ties, alpha) for name in dict.fromkeys(names)]
+    if guard is None:
+        return loaded
+    if not names:
+        raise InputError("--guard goes with --policy")
+    from lqdbounds.jobs.guarded import Guarded
+    from lqdbounds.jobs.inputs import named_policy
+
+    return [named_policy(Guarded(each, guard)) for each in loaded]

@@ -82,3 +82,7 @@ Policies = Annotated[
 Alpha = Annotated[
     str | None, typer.Option(metavar="α", help="The α of dynamic-thresholds. [default: 1]")
 ]
+GuardOption = Annotated[
+    str | None,
+    typer.Option("--guard", metavar="RATIO", help="Hold each --policy to this competitive ratio."),
+]

@@ -34,6 +34,7 @@ def simulate(
     ties: options.TiesOption = None,
     policy: options.Policies = None,
     alpha: options.Alpha = None,
+    guard: options.GuardOption = None,
     reading: Reading = DEFAULTS,
     name: options.Name = None,
     out: options.OptionalOut = None,
@@ -53,7 +54,7 @@ def simulate(
     """
     from lqdbounds.report.tables.traffic import queues_table
 
-    policies = inputs.policies([each for each in policy or [] if each != "lqd"], None, alpha)
+    policies = inputs.policies(policy or [], None, alpha, guard)
     sizes = [
         units.buffer_packets(each, units.packet_bytes(reading.packet_size)) for each in buffer or []
     ]

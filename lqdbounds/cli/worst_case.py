@@ -23,15 +23,17 @@ def worst_case(
     policy: Annotated[list[str], typer.Option(metavar="NAME", help=f"{options.POLICIES}.")],
     ports: Annotated[list[int], whole("The number of ports N.")],
     buffer: Annotated[list[int], whole("The buffer size B.")],
+    guard: options.GuardOption = None,
     seconds: Annotated[
         float | None, typer.Option(help="Stop a search after about this time. [default: 60]")
     ] = None,
     evaluations: Annotated[
-        int | None, whole("Stop a search after this many inputs; such a run is repeatable.")
+        int | None,
+        whole("Stop a search after this many inputs; such a run is repeatable. 0 replays --start."),
     ] = None,
     seed: Annotated[int | None, whole("The random seed of a search. [default: 0]")] = None,
     start: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A trace for a search to start from.")
+        Path | None, typer.Option(metavar="FILE", help="A trace, or stored inputs, to start from.")
     ] = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -52,7 +54,7 @@ def worst_case(
     """
     from lqdbounds.report.results import files_of
 
-    policies = inputs.policies(policy, None, None)
+    policies = inputs.policies(policy, None, None, guard)
     count = max(len(ports), len(buffer))
     if {len(ports), len(buffer)} - {1, count}:
         raise InputError("give --ports and --buffer equally often, or one of them once")
@@ -61,7 +63,9 @@ def worst_case(
     search |= {"start": start, "workers": workers, "scheduler": scheduler}
     if len(policies) * count > 1:
         name = checked_name(name, "worst-cases")
-        outputs.check(table_paths(out, name) + picture_paths(out, name))
+        outputs.check(
+            table_paths(out, name) + picture_paths(out, name) + [out / f"{name}-inputs.json"]
+        )
         with console.working() as progress:
             cases = lb.worst_cases(policies, switches, progress=progress, **search)
         outputs.deliver_result(cases, out, name, "", as_json)

@@ -15,6 +15,8 @@ R = TypeVar("R")
 
 GLANCE = 0.1
 """Seconds between two reports of progress."""
+LAST_WAIT = 1
+"""Seconds for a kernel that is told to give up, whose arrays the caller may use again."""
 DONE, GIVE_UP = range(2)
 """Entries of a *pulse*, by which a long kernel tells its steps so far, and is told to return."""
 
@@ -46,6 +48,7 @@ def watched(job: Callable[[Ints], R], steps: int, progress: Progress) -> R:
             progress(int(pulse[DONE]) / max(steps, 1), "")
     finally:
         pulse[GIVE_UP] = 1
+        wait([result], LAST_WAIT)
     return result.result()
 
 

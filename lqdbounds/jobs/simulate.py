@@ -20,6 +20,7 @@ from lqdbounds.simulation.kinds.choosing import kind_of, started
 from lqdbounds.simulation.policy import adversary
 from lqdbounds.simulation.schedule import runs as schedules
 from lqdbounds.simulation.totals import Totals
+from lqdbounds.simulation.trace.notes import blank_notes
 from lqdbounds.simulation.trace.side_by_side import Details, lqd_label, side_by_side
 
 
@@ -38,6 +39,8 @@ class Outcome:
     dropped: int | float
     mean_occupancy: float | None = None
     p99_occupancy: int | None = None
+    overruled: int | None = None
+    """Under a guard: the packets on which the guard's answer was not the policy's."""
 
 
 @dataclass(frozen=True)
@@ -145,12 +148,17 @@ def _on_schedule(
     steps = len(named) + 1
     totals = simulate(schedule, cycles=cycles, ties=ties, progress=part(progress, 0, steps, ""))
     sent = []
+    overruled = {}
     for done, each in enumerate(named, 1):
+        notes = blank_notes(trace)
         with started(each) as policy:
-            sent.append(policy.total(trace, schedule.buffer, part(progress, done, steps, "")))
-            policy.check(totals.opt, sent[-1], trace.ports, schedule.buffer)
+            policy.run(trace, schedule.buffer, notes, part(progress, done, steps, ""))
+        sent.append(int(notes.sent.sum()))
+        policy.check(totals.opt, sent[-1], trace.ports, schedule.buffer)
+        if policy.guard:
+            overruled[each.label] = int(notes.overruled[0])
     offered = cycles * feedings(schedule) * schedule.buffer
-    outcomes = _outcomes(totals, named, sent, offered)
+    outcomes = _outcomes(totals, named, sent, offered, overruled)
     return Comparison(schedule.buffer, cycles, totals, outcomes, schedule.ports, offered)
 
 
@@ -200,7 +208,7 @@ def _on_trace(
         kind_of(each.policy).check(totals.opt, total, trace.ports, buffer)
     offered = int(trace.packets.sum())
     outcomes = []
-    for outcome in _outcomes(totals, named, sent, offered):
+    for outcome in _outcomes(totals, named, sent, offered, details.overruled):
         if held := details.occupancy.get(outcome.label):
             outcome = replace(outcome, mean_occupancy=held.mean, p99_occupancy=held.p99)
         outcomes.append(outcome)
@@ -210,15 +218,18 @@ def _on_trace(
 
 
 def _outcomes(
-    totals: Totals, named: list[NamedPolicy], sent: list[int], offered: int
+    totals: Totals,
+    named: list[NamedPolicy],
+    sent: list[int],
+    offered: int,
+    overruled: dict[str, int],
 ) -> list[Outcome]:
     first = lqd_label(totals.ties)
     outcomes = [Outcome(first, {}, first, totals.lqd, totals.ratio, max(offered - totals.lqd, 0))]
     for each, total in zip(named, sent, strict=True):
         ratio = run_ratio(totals.opt, total)
-        outcomes.append(
-            Outcome(each.name, each.parameters, each.label, total, ratio, offered - total)
-        )
+        outcome = Outcome(each.name, each.parameters, each.label, total, ratio, offered - total)
+        outcomes.append(replace(outcome, overruled=overruled.get(each.label)))
     return outcomes
 
 

@@ -1,5 +1,6 @@
 """The worst input for a policy on a given switch: exactly if that is possible, else by search."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -7,6 +8,7 @@ from itertools import product
 from math import inf
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from lqdbounds.core import limits
 from lqdbounds.core.errors import InputError
@@ -21,6 +23,7 @@ from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.trace import Trace
 from lqdbounds.proof.ratio.checker import RatioProof
 from lqdbounds.searching.inputs.judge import Judge
+from lqdbounds.searching.inputs.words import cycle_in_words
 from lqdbounds.simulation.kinds.kind import Standing, UpperBound
 from lqdbounds.simulation.policy.probe import Unsuited
 from lqdbounds.simulation.trace.slot_by_slot import SlotBySlot, sample_run
@@ -58,9 +61,13 @@ class WorstCase:
     """A proved upper bound on the competitive ratio on this switch, rounded up."""
     profile: tuple[int, ...] | None = None
     theta: int | None = None
-    """For a policy that is a profile, its steps and the θ with which Theorem C gives `upper`."""
+    """For a policy that is a profile or has a guard, the steps and the θ that give `upper`."""
     theorem: str | None = None
     """The letter of the theorem that gives `upper`."""
+    pattern: str = ""
+    """The input, in words."""
+    genes: Any = field(default=None, repr=False)
+    """A searched input as a few numbers, which `save` stores with a table."""
 
     @property
     def exact(self) -> Fraction | None:
@@ -112,6 +119,8 @@ def worst_case(
         seconds: Stop a search after about this time. The default is 60, unless `evaluations` is
             given.
         start: A trace, or its file, for a search to start from. It may be for a smaller switch.
+            Or the `.json` file of inputs that is saved with several cases. With `evaluations=0`
+            the start is only replayed.
         evaluations, seed, checkpoint, workers, scheduler, progress: As for `search`.
     """
     options = Options(seconds, evaluations, seed, start, workers, scheduler)
@@ -170,7 +179,7 @@ def _cases(
             try:
                 case = _exact(named, judge, standing, step)
             except Unsuited as reason:
-                if len(jobs) == 1:
+                if len(jobs) == 1 and not options.replays:
                     log.info(f"Searching, since {reason}.")
                 case = _searched(named, judge, standing, options, path, step)
                 case = replace(case, why_searched=str(reason))
@@ -203,7 +212,9 @@ def _exact(named: NamedPolicy, judge: Judge, standing: Standing, progress: Progr
     trace, laps, opt, sent = replayed(proof, judge)
     ratio = inf if proof.ratio is None else cut(proof.ratio)
     run = _picture(named, judge.buffer, Laps(trace, len(proof.lead), len(proof.cycle), laps))
-    return WorstCase(named, judge.ports, judge.buffer, ratio, opt, sent, trace, run, proof)
+    case = WorstCase(named, judge.ports, judge.buffer, ratio, opt, sent, trace, run, proof)
+    cycle = [[port for port, _ in packets] for packets in proof.cycle]
+    return replace(case, pattern=cycle_in_words(len(proof.lead), cycle))
 
 
 def _searched(
@@ -214,19 +225,29 @@ def _searched(
     path: Path | None,
     progress: Progress,
 ) -> WorstCase:
-    found, effort = searched(named, judge, options, path, progress)
+    found = searched(named, judge, options, path, progress)
     progress(1, "measuring")
-    opt, sent = judge.totals(found.trace)
+    trace = found.laps.trace
+    began = time.monotonic()
+    opt, sent = judge.totals(trace)
+    run_seconds = time.monotonic() - began if options.evaluations is None else 0
     ratio = run_ratio(opt, sent)
     doubt = standing.doubt
     if not doubt:
         try:
-            ratio = lasting_ratio(judge, found.trace, opt, sent)
+            ratio = lasting_ratio(judge, trace, opt, sent, run_seconds)
         except Unsuited as reason:
             doubt = str(reason)
-    run = _picture(named, judge.buffer, found)
-    case = WorstCase(named, judge.ports, judge.buffer, ratio, opt, sent, found.trace, run)
-    return replace(case, doubt=doubt, evaluations=effort.evaluations, seconds=effort.seconds)
+    run = _picture(named, judge.buffer, found.laps)
+    case = WorstCase(named, judge.ports, judge.buffer, ratio, opt, sent, trace, run)
+    return replace(
+        case,
+        doubt=doubt,
+        evaluations=found.evaluations,
+        seconds=found.seconds,
+        pattern=found.words,
+        genes=found.genes,
+    )
 
 
 def _picture(named: NamedPolicy, buffer: int, laps: Laps) -> SlotBySlot:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from lqdbounds.files.config import config_text
 from lqdbounds.files.names import duel_paths, search_paths
+from lqdbounds.files.stored_inputs import Stored, inputs_text
 from lqdbounds.files.trace_csv import trace_text
 from lqdbounds.report.makers import OWN_FILES, Contents
 from lqdbounds.report.results import figure_files, table
@@ -98,5 +99,12 @@ def worst_files(result: WorstCase, folder: Path, name: str, title: str) -> Conte
 
 @OWN_FILES.register
 def worst_cases_files(result: WorstCases, folder: Path, name: str, title: str) -> Contents:
-    figure = figure_files(result, folder, name) if result.by_ports else {}
-    return figure | table(result).files(folder, name)
+    files = figure_files(result, folder, name) if result.by_ports else {}
+    if any(case.evaluations for case in result.cases):
+        inputs = [
+            Stored(case.policy.call, case.ports, case.buffer, case.genes)
+            for case in result.cases
+            if case.genes
+        ]
+        files[folder / f"{name}-inputs.json"] = inputs_text(inputs)
+    return files | table(result).files(folder, name)

@@ -6,6 +6,8 @@ from lqdbounds.core.errors import InputError
 from lqdbounds.core.progress import announce
 
 ENDLESS = 1e15
+UNTIMED = 1e9
+"""More seconds than these are what is left of ENDLESS. No clock may then steer a search."""
 
 
 @dataclass(frozen=True)

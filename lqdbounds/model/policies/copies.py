@@ -22,6 +22,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from lqdbounds.model.policies.guard import Guard
 from lqdbounds.model.policies.variables import is_cache, is_own, scopes_of
 
 _ONE_RUN = threading.RLock()
@@ -43,14 +44,14 @@ class Original:
     @contextmanager
     def fresh(self) -> Iterator[Any]:
         """A copy for one run. Whatever cannot be copied is shared with the original."""
-        if self._policy is not None and is_own(type(self._policy).__module__):
+        if self._policy is not None and is_own(_class_of(self._policy).__module__):
             yield _copied(self._policy, {})  # a shipped policy has no variables to protect
             return
         with _ONE_RUN, ExitStack() as restore:
             if self._policy is None:
                 self._policy = pickle.loads(self._pickled or b"")
             copies: dict[int, Any] = {}  # shared, so that two names for one list stay that
-            for scope in scopes_of(self._policy):
+            for scope in scopes_of(_unguarded(self._policy)):
                 originals = scope.values()
                 restore.callback(scope.assign, originals)
                 scope.assign({name: _copied(value, copies) for name, value in originals.items()})
@@ -65,6 +66,14 @@ class Original:
                 return True
         except Exception:  # a user's object can raise anything
             return False
+
+
+def _unguarded(policy: object) -> object:
+    return policy.policy if isinstance(policy, Guard) else policy
+
+
+def _class_of(policy: object) -> type:
+    return type(_unguarded(policy))
 
 
 def generator_states() -> object:
@@ -112,7 +121,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 def pickled(policy: object) -> bytes | None:
     """The policy with its code, and the globals of its file that it uses; None if that fails."""
-    name = type(policy).__module__
+    name = _class_of(policy).__module__
     module = sys.modules.get(name)
     with ExitStack() as stack:
         if module and not is_own(name) and name not in cloudpickle.list_registry_pickle_by_value():
@@ -131,8 +140,8 @@ def code_checksum(policy: object) -> str | None:
 
     A shipped policy has None: its file may change from release to release, but not its decisions.
     """
-    if is_own(type(policy).__module__):
+    if is_own(_class_of(policy).__module__):
         return None
     with suppress(OSError, TypeError):
-        return hashlib.sha256(Path(inspect.getfile(type(policy))).read_bytes()).hexdigest()
+        return hashlib.sha256(Path(inspect.getfile(_class_of(policy))).read_bytes()).hexdigest()
     return ""

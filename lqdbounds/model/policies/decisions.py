@@ -38,11 +38,22 @@ class Code(IntEnum):
         return Code.OPT if ties is None else Code[ties.name]
 
 
+class Limits(NamedTuple):
+    """A guard: the partial `sums` of its profile, and how far the queues may stick out of that."""
+
+    sums: Ints
+    most_excess: int
+
+
+NO_GUARD = Limits(np.zeros(0, np.int64), 0)
+
+
 class Decision(NamedTuple):
-    """A policy on one switch, as kernels take it: a `Code`'s value, and its terms."""
+    """A policy on one switch, as kernels take it: a `Code`'s value, its terms, and any guard."""
 
     code: int
     terms: Ints
+    guard: Limits = NO_GUARD
 
     @staticmethod
     def of(code: Code, terms: Ints | tuple[int, ...] = ()) -> "Decision":
@@ -75,11 +86,12 @@ def keep(decision: Decision, held: Ints, arriving: Ints, buffer: int) -> Ints:
         return size
     size = held.copy()
     free = buffer - held.sum()
-    longest_first = np.argsort(-held) if decision.code == Code.PREFIX else held[:0].copy()
+    longest_first = np.argsort(-held) if needs_order(decision) else held[:0].copy()
     for queue in range(len(held)):
         if arriving[queue]:
             count = len(longest_first)
-            free -= admit(decision, size, longest_first, count, queue, arriving[queue], free)
+            taken, _ = admit(decision, size, longest_first, count, queue, arriving[queue], free)
+            free -= taken
     return size
 
 
@@ -128,45 +140,77 @@ def _above(size: Ints, active: Ints, count: int, level: int, buffer: int) -> tup
 
 
 @kernel(inline=True)
+def needs_order(decision: Decision) -> bool:
+    return decision.code == Code.PREFIX or len(decision.guard.sums) > 0
+
+
+@kernel(inline=True)
 def admit(
     decision: Decision, size: Ints, active: Ints, count: int, queue: int, packets: int, free: int
-) -> int:
-    """Offer `packets` to a queue one by one, without push-out, and return how many it takes.
+) -> tuple[int, int]:
+    """Offer `packets` to a queue one by one, without push-out.
 
-    For PREFIX, `active` lists the queues longest first, this one too, and is kept in that order.
+    Return how many it takes, and on how many a guard overrules the policy. If the decision
+    `needs_order`, `active` lists the queues longest first, this one too, and is kept in that order.
     """
-    code, terms = decision
+    code, terms, guard = decision
     if code == Code.THRESHOLD:
         # The fewest packets n after which size + n ≥ α (free - n). The signs round it up.
         room = -((terms[1] * size[queue] - terms[0] * free) // (terms[0] + terms[1]))
     elif code == Code.PARTITION:
         room = terms[0] - size[queue]
     else:
-        room = _room_beside_longest(terms, size, active, count, queue, packets)
-    taken: int = max(min(room, packets), 0)
+        own, others = excess(terms, size, active, count, queue)
+        room = -own if others == 0 else 0  # only a guard can have put the others over the limits
+    wanted = max(min(room, packets, free), 0)
+    taken = wanted
+    overruled = 0
+    if len(guard.sums):
+        taken = min(guarded_room(guard, size, active, count, queue, wanted), packets)
+        # A rejection changes nothing, so a policy that wanted that packet wants all the rest too.
+        overruled = packets - taken if taken < wanted else taken - wanted
     size[queue] += taken
-    return taken
+    if taken and needs_order(decision):
+        promote(size, active, count, queue)
+    return taken, overruled
 
 
-@kernel
-def _room_beside_longest(
-    limits: Ints, size: Ints, active: Ints, count: int, queue: int, packets: int
-) -> int:
-    """The queue must fit beside the k longest others, for each k. It moves up in `active`."""
-    most = limits[0]
-    others = 0
+@kernel(inline=True)
+def excess(sums: Ints, size: Ints, active: Ints, count: int, queue: int) -> tuple[int, int]:
+    """By how much any k queues hold more than the k-th sum, at most: with this queue, and without.
+
+    The second is at least 0. `active` runs from the longest queue down.
+    """
+    beside = -sums[0]
+    without = 0
+    held = 0
     k = 0
-    place = 0
     for i in range(count):
-        if active[i] == queue:
-            place = i
-        else:
-            others += size[active[i]]
+        if active[i] != queue:
+            held += size[active[i]]
+            without = max(without, held - sums[k])
             k += 1
-            most = min(most, limits[k] - others)
-    room: int = min(most - size[queue], packets)
-    while place and size[active[place - 1]] < size[queue] + room:
+            beside = max(beside, held - sums[k])
+    return size[queue] + beside, without
+
+
+@kernel(inline=True)
+def guarded_room(
+    guard: Limits, size: Ints, active: Ints, count: int, queue: int, wanted: int
+) -> int:
+    """The packets that a queue may take under a guard, if the policy wants so many."""
+    own, others = excess(guard.sums, size, active, count, queue)
+    for_free = max(others - own, 0)  # these leave the excess as it is
+    return max(for_free, min(wanted, guard.most_excess - own))
+
+
+@kernel(inline=True)
+def promote(size: Ints, active: Ints, count: int, queue: int) -> None:
+    """A queue has grown, and moves up in `active`."""
+    place = count - 1
+    while active[place] != queue:
+        place -= 1
+    while place and size[active[place - 1]] < size[queue]:
         active[place] = active[place - 1]
         place -= 1
     active[place] = queue
-    return room

@@ -7,19 +7,24 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
-from math import inf
+from math import ceil, inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lqdbounds.core import limits
+from lqdbounds.core.errors import InputError
 from lqdbounds.core.jit import kernel, step
+from lqdbounds.core.numbers import switch_words
+from lqdbounds.core.rounding import upper_text
 
 MOST_PORTS = 10**5
 """For which a profile is sought. So many take some seconds."""
 COARSE = 0.1
 FINE = 0.01
 """The steps in which K is scanned: over all its range, and then around the best."""
+RESERVES_TRIED = 400
+"""Values of K, for a guard."""
 
 
 class Guarantee(NamedTuple):
@@ -41,6 +46,8 @@ class Summed(NamedTuple):
 def _shortfall(profile: Summed, k: int, theta: Any) -> Any:
     """2 θ T_k, for θ ≤ s_1. It is exact for Python's integers, and compiled for floats."""
     steps, sums, squares = profile
+    # 2 θ T_k is twice the sum of θ − Z_k(h) up to the `last` h. In Z_k(h), a `long` step counts h
+    # each time. A shorter one counts min(s, h), and these add up to s · last − s (s − 1) / 2.
     # Z_k(h) passes θ between two steps. Find how many are `long`, that is above this place.
     long = 1
     most = k
@@ -120,6 +127,43 @@ def good_steps(ports: int, buffer: int) -> tuple[int, ...]:
     _fits(work, buffer, best.factor, best.theta)
     steps = work.steps.astype(np.int64).tolist()
     return (buffer - sum(steps[1:]), *steps[1:])
+
+
+class Reserve(NamedTuple):
+    """The profile of a guard, and the guarantee that Theorem E gives with it."""
+
+    steps: tuple[int, ...]
+    bound: Fraction
+    theta: int
+
+
+@lru_cache(16)
+def least_reserve(ports: int, buffer: int, ratio: Fraction) -> Reserve:
+    """The profile with the least sum that we find among those with a guarantee of `ratio`."""
+    limits.within("the number of ports for a guard", ports, MOST_PORTS)
+    work = Summed(np.zeros(ports), np.zeros(ports + 1), np.zeros(ports + 1))
+    fitting = []
+    largest = min(float(ratio) - 1, buffer)  # B/θ is at least 1, and no T_k is above B
+    for factor in np.geomspace(1, largest, RESERVES_TRIED).tolist() if largest >= 1 else []:
+        theta = ceil(buffer / (ratio - Fraction(factor)))
+        if theta <= buffer and _fits(work, buffer, factor, theta):
+            fitting.append((work.steps.sum(), work.steps.astype(np.int64)))
+    fitting.sort(key=lambda found: found[0])
+    # The search is in floats, so only the exact guarantee counts. The best profile comes last.
+    for _, found in fitting:
+        steps = tuple(found.tolist())
+        proved = guarantee(steps, buffer)
+        if proved and proved.bound <= ratio:
+            return Reserve(steps, *proved)
+    steps = good_steps(ports, buffer)
+    proved = guarantee(steps, buffer)
+    assert proved
+    if proved.bound > ratio:
+        raise InputError(
+            f"with {switch_words(buffer, ports)}, the least ratio that a guard can keep is "
+            f"{upper_text(proved.bound)}; {float(ratio):g} is too small"
+        )
+    return Reserve(steps, *proved)
 
 
 def _better(best: Choice, work: Summed, buffer: int, factor: float) -> Choice:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 
 from lqdbounds.core.arrays import Ints
 from lqdbounds.model.policies.copies import Original
+from lqdbounds.model.policies.guard import Guard
 from lqdbounds.model.policies.rule import Rule
 
 
@@ -74,8 +75,8 @@ class Policy(Protocol):
         """The size of each queue of `view` after the arrivals and before it sends."""
 
 
-AnyPolicy = Policy | Rule
-"""A policy in either form: one that decides slot by slot, or packet by packet."""
+AnyPolicy = Policy | Rule | Guard
+"""A policy in any form: one that decides slot by slot, or packet by packet, or under a guard."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,8 @@ class NamedPolicy:
     """Set for a policy that we have loaded. Each of its runs starts from the state it had then."""
     title: str = ""
     """What the policy calls itself, in its attribute `name`."""
+    guard: float | None = None
+    """The ratio to which a guard holds it."""
 
     @property
     def call(self) -> str:
@@ -110,7 +113,8 @@ class NamedPolicy:
 
     def _with_parameters(self, name: str) -> str:
         given = ", ".join(f"{key}={value!r}" for key, value in self.parameters.items())
-        return f"{name}({given})" if given else name
+        call = f"{name}({given})" if given else name
+        return call if self.guard is None else f"{call}, guarded to {self.guard}"
 
 
 def title_of(policy: object) -> str:

@@ -1,12 +1,15 @@
 """Objects that are no policy, or would not do what they say."""
 
 from lqdbounds.model.policies.built_in import BuiltIn
+from lqdbounds.model.policies.guard import Guard
 from lqdbounds.model.policies.interface import Policy
 from lqdbounds.model.policies.rule import METHODS, SET_UP, Rule, has_method
 
 
 def why_no_policy(value: object) -> str:
     """What is wrong with `value` as a policy, or "" if nothing is."""
+    if isinstance(value, Guard):
+        return ""
     if isinstance(value, Rule):
         return _why_no_rule(value)
     if isinstance(value, type) or not isinstance(value, Policy):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 WHOLE = "for LQD with whole packets and any ties"
 THEOREMS = {
     "C": "Theorem C gives B/θ + K for a policy that is a profile",
+    "E": "Theorem E gives B/θ + K for a guarded policy, and assumes nothing of its code",
     "F": f"Theorem F gives ρ_N on N ports, {WHOLE}",
     "G": f"Theorem G gives 1.574, or 1.56 + 0.15/(⌈B/N⌉ − 1) if that is less, {WHOLE}",
 }

@@ -14,7 +14,7 @@ from lqdbounds.report.table import PACKETS, RATIO, Column, Table, titled
 from lqdbounds.report.tables.runs import ONE_RUN
 
 if TYPE_CHECKING:
-    from lqdbounds.jobs.simulate import Comparison, LossCurve
+    from lqdbounds.jobs.simulate import Comparison, LossCurve, Outcome
 
 ORDERS = {
     Order.QUEUE: "A slot's packets are offered together, oldest queue first (--order queue).",
@@ -49,16 +49,36 @@ def comparison_table(result: Comparison, title: str) -> Table:
             Column("sent", "policy sends", PACKETS),
             Column("ratio", "ratio", RATIO),
             DROPPED,
+            *_overruled_column(result.outcomes),
             *(OCCUPANCY if has_occupancy else []),
         ],
         [asdict(outcome) | {"opt": opt, "offered": result.offered} for outcome in result.outcomes],
         [
             f"Of {result.offered} packets offered, OPT drops {lost}. {ORDERS[result.order]}",
+            *_guard_notes(result.outcomes),
             *([HELD] if has_occupancy else []),
             ONE_RUN,
         ],
         _facts(result, title) | facts | asdict(result.totals) | {"opt_dropped": lost} | by_queue,
     )
+
+
+def _overruled_column(outcomes: list[Outcome]) -> list[Column]:
+    is_guarded = any(outcome.overruled is not None for outcome in outcomes)
+    return [Column("overruled", "overruled")] if is_guarded else []
+
+
+def _guard_notes(outcomes: list[Outcome]) -> list[str]:
+    if not _overruled_column(outcomes):
+        return []
+    notes = ["Overruled: the packets on which the guard's answer was not the policy's."]
+    for outcome in outcomes:
+        if outcome.overruled == 0:
+            notes.append(
+                f"{outcome.label}: the guard never overruled the policy, so on this input the "
+                "guarantee cost nothing."
+            )
+    return notes
 
 
 def _queue_rows(result: Comparison, most: int | None = None) -> list[dict[str, Any]]:
@@ -102,7 +122,7 @@ def loss_rows(result: LossCurve) -> list[dict[str, Any]]:
     rows = []
     for each in result.comparisons:
         opt = {"policy": "OPT", "parameters": {}, "label": "OPT", "sent": each.totals.opt}
-        opt |= {"ratio": 1.0, "dropped": each.offered - each.totals.opt}
+        opt |= {"ratio": 1.0, "dropped": each.offered - each.totals.opt, "overruled": None}
         for row in (opt, *map(asdict, each.outcomes)):
             rows.append(
                 {"buffer": each.buffer, **row, "offered": each.offered, "opt": each.totals.opt}
@@ -122,6 +142,7 @@ def loss_table(result: LossCurve, title: str) -> Table:
             DROPPED,
             Column("loss", "loss", ".4%"),
             Column("ratio", "ratio", RATIO),
+            *_overruled_column(first.outcomes),
         ],
         loss_rows(result),
         [f"{first.offered} packets are offered. {ORDERS[first.order]}", ONE_RUN],

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 MODEL = (
     "Packets come one by one, in any order and number, and the policy decides on each at once; "
-    "then every non-empty queue sends one."
+    "then every non-empty queue sends one. The links of a real switch bring fewer in a slot."
 )
 ASSUMED = (
     "The condition is that the policy decides from the queue sizes alone or, for a rule, from "
@@ -35,9 +35,10 @@ COLUMNS = [Column("label", "policy"), Column("ratio", "ratio", RATIO), Column("k
 def worst_table(result: WorstCase, title: str) -> Table:
     row = _row(result)
     if result.proof is None:
+        source = f"a search of {result.evaluations} inputs in {result.seconds:.0f} s"
         notes = [
-            f"From a search of {result.evaluations} inputs in {result.seconds:.0f} "
-            f"s, since {result.why_searched}. It is the ratio of one run against the true OPT.",
+            f"From {source if result.evaluations else 'the given input'}, since "
+            f"{result.why_searched}. It is the ratio of one run against the true OPT.",
             "The input can be repeated for ever with this ratio, after each drain."
             if result.repeatable
             else f"The input is not known to repeat with this ratio, since {result.doubt}. So this "
@@ -53,7 +54,8 @@ def worst_table(result: WorstCase, title: str) -> Table:
     if result.profile:
         more = ", …" if len(result.profile) > SHOWN_STEPS else ""
         steps = ", ".join(map(str, result.profile[:SHOWN_STEPS]))
-        notes.append(f"It is the profile [{steps}{more}], and θ = {result.theta}.")
+        role = "The guard's reserve is" if result.theorem == "E" else "It is"
+        notes.append(f"{role} the profile [{steps}{more}], and θ = {result.theta}.")
     return Table(
         f"The worst case for {switch_words(result.buffer, result.ports)}",
         [
@@ -63,7 +65,7 @@ def worst_table(result: WorstCase, title: str) -> Table:
             Column("sent", "policy on the trace"),
         ],
         [row],
-        [*notes, *_notes([result])],
+        [f"The input: {result.pattern}.", *notes, *_notes([result])],
         row | {key: getattr(result, key) for key in ("why_searched", "evaluations", "seconds")},
     )
 
@@ -123,7 +125,7 @@ def _notes(cases: Sequence[WorstCase]) -> list[str]:
 def _kind(case: WorstCase) -> str:
     """What the ratio is, with the condition that it rests on."""
     if not case.repeatable:
-        return "of one run"
+        return f"of one run; at most {case.upper}" if case.upper else "of one run"
     if isinf(case.ratio):
         claim = "unbounded"
     elif case.exact:
@@ -132,6 +134,8 @@ def _kind(case: WorstCase) -> str:
         claim = f"between {ratio_text(case.ratio)} and {case.upper}"
     else:
         claim = "a lower bound"
+    if case.assumes and case.upper and not case.exact:
+        return f"{claim}; the lower end if {case.assumes}"
     return f"{claim}, if {case.assumes}" if case.assumes else claim
 
 
@@ -153,6 +157,7 @@ def _row(case: WorstCase) -> dict[str, Any]:
         "method": "exact" if case.proof else "search",
         "unbounded": isinf(case.ratio) and case.repeatable,
         "repeatable": case.repeatable,
+        "pattern": case.pattern,
         "opt": case.opt,
         "sent": case.sent,
     }

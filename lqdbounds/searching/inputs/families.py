@@ -4,7 +4,8 @@ A *hog* is a port that is kept full, so that the others find no room. OPT gives 
 """
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, pairwise
+from math import log
 
 import numpy as np
 from numpy.random import Generator
@@ -14,6 +15,7 @@ from lqdbounds.searching.ports.estimate import Times
 
 LIVE_RATE = 3
 """Packets in each slot for a schedule's live queue: one to send, and two to follow LQD's level."""
+SIZES_TRIED = 9
 FEW_PORTS = 32
 """Up to these, every number of hogs is tried."""
 
@@ -26,6 +28,56 @@ def hog_counts(ports: int) -> list[int]:
 def single_burst(buffer: int) -> Pattern:
     """Only OPT keeps all of it."""
     return Pattern(buffer, 0, (Feed(0, 0, 1, buffer),))
+
+
+def one_slot(ports: int, buffer: int) -> Iterator[Pattern]:
+    """Some ports get a few packets, which lower the policy's thresholds. Then one gets a flood."""
+    pause = max(buffer // ports, 1)
+    yield single_burst(buffer)
+    counts = sorted(hog_counts(ports), key=lambda others: abs(log(others * 4 / ports)))
+    for others in counts:
+        sizes = np.rint(np.geomspace(1, max(buffer // others, 1), SIZES_TRIED)).astype(int)
+        for size in sorted(set(sizes.tolist())):
+            yield Pattern(pause, 0, (Feed(0, 0, 1, size, width=others), Feed(others, 0, 1, buffer)))
+
+
+def floods(ports: int, buffer: int) -> Iterator[Pattern]:
+    """Ports are flooded in turn, so that the first leave the later ones no room."""
+    for used in (ports, max(ports // 2, 1)):
+        for pause in (buffer // used, buffer // (2 * used), 2 * buffer // used):
+            yield Pattern(max(pause, 1), 0, (Feed(0, 0, 1, buffer, width=used),))
+
+
+def widened(pattern: Pattern, small: tuple[int, int], ports: int, buffer: int) -> Iterator[Pattern]:
+    """A pattern for the `small` switch, on more ports: each group of ports grows, or stays."""
+    few, places = small
+    borders = {0, few}
+    for feed in pattern.feeds:
+        borders |= {feed.port, min(feed.port + feed.width, few)}
+    groups = list(pairwise(sorted(borders)))
+    factor = ports / few
+    # Groups up to a certain width stay as they are, and the wider ones share the new ports.
+    for staying in sorted({0, 1, *(stop - first for first, stop in groups)})[:-1]:
+        growing = sum(stop - first for first, stop in groups if stop - first > staying)
+        moved = {0: 0.0}
+        for first, stop in groups:
+            growth = 1 + (ports - few) / growing if stop - first > staying else 1
+            moved[stop] = moved[first] + (stop - first) * growth
+        feeds = []
+        for feed in pattern.feeds:
+            port = round(moved[feed.port])
+            width = round(moved[min(feed.port + feed.width, few)]) - port
+            # What took a share of the buffer, as a flood does, must do so again.
+            is_share = (
+                feed.packets * min(feed.width, 2) > places / 4 and 2 * width <= feed.width * factor
+            )
+            is_flood = feed.packets >= places / 2
+            packets = (
+                round(feed.packets * buffer / places) if is_flood or is_share else feed.packets
+            )
+            feeds.append(feed._replace(port=port, width=width, packets=packets))
+        yield pattern._replace(feeds=tuple(feeds))
+        yield pattern._replace(feeds=tuple(feeds), period=round(pattern.period * factor))
 
 
 def hogs_and_trickles(ports: int, buffer: int) -> Iterator[Pattern]:

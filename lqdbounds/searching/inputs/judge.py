@@ -8,7 +8,7 @@ from math import ceil
 from typing import Any
 
 from lqdbounds.core import limits
-from lqdbounds.core.rounding import run_ratio
+from lqdbounds.core.progress import Progress, silent
 from lqdbounds.model.policies.copies import Original
 from lqdbounds.model.trace import Trace
 from lqdbounds.searching.inputs.patterns import Pattern
@@ -58,14 +58,11 @@ class Judge:
         with self.fresh() as kind:
             return kind.standing(self.fresh, self.ports, self.buffer)
 
-    def totals(self, trace: Trace) -> tuple[int, int]:
+    def totals(self, trace: Trace, progress: Progress = silent) -> tuple[int, int]:
         """What OPT sends, and what the policy sends from a clean start."""
         notes = blank_notes(trace)
         run_opt(trace, self.buffer, notes)
-        return int(notes.sent.sum()), self.runner.total(trace)
-
-    def ratio(self, pattern: Pattern, laps: int) -> float:
-        return run_ratio(*self.totals(pattern.trace(self.ports, laps)))
+        return int(notes.sent.sum()), self.runner.total(trace, progress)
 
     def seconds_taken(self, pattern: Pattern, laps: int) -> float:
         """By the run just made."""

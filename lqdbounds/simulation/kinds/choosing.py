@@ -7,6 +7,7 @@ from lqdbounds.core import limits
 from lqdbounds.core.errors import InputError, excerpt
 from lqdbounds.core.progress import Progress, silent
 from lqdbounds.model.policies.built_in import BuiltIn
+from lqdbounds.model.policies.guard import Guard
 from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.policies.refusals import why_no_policy
 from lqdbounds.model.policies.rule import Rule
@@ -19,6 +20,10 @@ from lqdbounds.simulation.kinds.kind import Kind
 
 
 def kind_of(policy: AnyPolicy) -> Kind:
+    if isinstance(policy, Guard):
+        kind = kind_of(policy.policy)
+        kind.guard = policy
+        return kind
     if isinstance(policy, Rule):
         from lqdbounds.simulation.kinds.rule import RuleKind  # the compiler takes long to import
 

@@ -19,8 +19,10 @@ from lqdbounds.simulation.kinds.kind import (
     Standing,
     T,
 )
+from lqdbounds.simulation.policy.guarding import GuardedKeep
 from lqdbounds.simulation.policy.probe import Probe, SizesOnly, Snapshot, Unsuited
 from lqdbounds.simulation.policy.switch import decisions
+from lqdbounds.simulation.policy.watching import Watched, WatchedKeep
 from lqdbounds.simulation.trace.notes import Notes, note_slot, note_stretches
 
 NO_MEMORY = "it has no memory"
@@ -36,6 +38,9 @@ class KeepKind(Kind):
     def __init__(self, policy: Policy) -> None:
         self.policy = policy
 
+    def _guarded(self, policy: Policy, ports: int, buffer: int) -> Policy:
+        return GuardedKeep(policy, self.limits(ports, buffer)) if self.guard else policy
+
     def run(self, trace: Trace, buffer: int, notes: Notes, progress: Progress) -> None:
         steps = len(trace.slot_starts())
         size = np.zeros(len(trace.labels), np.int64)
@@ -43,7 +48,8 @@ class KeepKind(Kind):
         now = 0
         stretch = 0
         noting = len(notes.edges) or len(notes.sizes)
-        for step, (view, kept) in enumerate(decisions(self.policy, trace, buffer)):
+        player = self.player(trace.ports, buffer)
+        for step, (view, kept) in enumerate(decisions(player, trace, buffer)):
             notes.sent[view.queues] += kept - view.held  # whatever it keeps is sent sooner or later
             if noting:
                 stretch = note_stretches(notes, stretch, size, active, len(active), now, view.slot)
@@ -52,13 +58,18 @@ class KeepKind(Kind):
                 now = view.slot
                 note_slot(notes, step, stretch, size, active, len(active), int(kept.sum()), False)
             progress(step / steps, "")
+        if isinstance(player, GuardedKeep):
+            notes.overruled[:] = player.overruled
 
     def seconds(self, trace: Trace, visits: int) -> float:
         calls = trace.packets.sum() if trace.order is Order.FILE else len(trace.slot_starts())
         return CALL_SECONDS * int(calls) + QUEUE_SECONDS * visits
 
     def player(self, ports: int, buffer: int) -> Policy:
-        return self.policy
+        return self._guarded(self.policy, ports, buffer)
+
+    def watched(self, ports: int, buffer: int) -> Watched:
+        return WatchedKeep(self.player(ports, buffer), ports, buffer, floods=False)
 
     def runner(self, fresh: Fresh, ports: int, buffer: int) -> Runner:
         return FreshRunner(fresh, buffer, CALL_SECONDS)
@@ -68,17 +79,18 @@ class KeepKind(Kind):
 
     def explored(self, ports: int, buffer: int, explore: Callable[[Machine], T]) -> T:
         probe = Probe(self.policy)
-        reached = explore(SizesOnly(probe, ports, buffer))
+        reached = explore(SizesOnly(self._guarded(probe, ports, buffer), ports, buffer))
         probe.finish()
         return reached
 
     def plain_machine(self, ports: int, buffer: int) -> Machine:
-        return SizesOnly(self.policy, ports, buffer)
+        return SizesOnly(self.player(ports, buffer), ports, buffer)
 
     def lasting(self, fresh: Fresh, trace: Trace, buffer: int, sent: int, most: int) -> Lasting:
         probe = Probe(self.policy)
         slot, queue, packets = first_packets(trace.rows, PROBED)
-        KeepKind(probe).total(replace(trace, slot=slot, queue=queue, packets=packets), buffer)
+        probed = KeepKind(self._guarded(probe, trace.ports, buffer))
+        probed.total(replace(trace, slot=slot, queue=queue, packets=packets), buffer)
         probe.finish()
         with fresh() as other:
             snapshot = Snapshot(lambda: other.policy)

@@ -8,8 +8,11 @@ from typing import Any, NamedTuple, TypeVar
 from lqdbounds.core.errors import CheckError
 from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.rounding import upper_text
+from lqdbounds.model.policies.decisions import NO_GUARD, Limits
+from lqdbounds.model.policies.guard import Guard
 from lqdbounds.model.policies.interface import Policy
 from lqdbounds.model.trace import Trace
+from lqdbounds.simulation.policy.watching import Watched
 from lqdbounds.simulation.trace.notes import Notes, blank_notes
 
 T = TypeVar("T")
@@ -26,7 +29,7 @@ class Standing(NamedTuple):
 
 
 class UpperBound(NamedTuple):
-    """It holds on every finite input. Theorem C also needs a `profile` and `theta`."""
+    """It holds on every finite input. Theorems C and E also need a `profile` and `theta`."""
 
     bound: Fraction
     theorem: str
@@ -64,9 +67,11 @@ class Runner(ABC):
     call_seconds: float
     """For each call of the policy. These costs stand in for a clock, so that a search with a
     budget of evaluations takes the same course on any machine."""
+    filling_seconds = 0.0
+    """For each port in a round of an adaptive input."""
 
     @abstractmethod
-    def total(self, trace: Trace) -> int:
+    def total(self, trace: Trace, progress: Progress) -> int:
         """The packets that the policy sends."""
 
     def calls_for(self, work: Work) -> int:
@@ -85,14 +90,16 @@ Fresh = Callable[[], Any]
 class FreshRunner(Runner):
     """Each run takes a new copy of the policy."""
 
+    filling_seconds = 5e-5
+
     def __init__(self, fresh: Fresh, buffer: int, call_seconds: float) -> None:
         self.fresh = fresh
         self.buffer = buffer
         self.call_seconds = call_seconds
 
-    def total(self, trace: Trace) -> int:
+    def total(self, trace: Trace, progress: Progress) -> int:
         with self.fresh() as kind:
-            sent: int = kind.total(trace, self.buffer)
+            sent: int = kind.total(trace, self.buffer, progress)
         return sent
 
 
@@ -102,6 +109,10 @@ class Kind(ABC):
     is_ours = False
     """Whether the decisions are those of our own kernels. Then runs can share the cores, and an
     answer that contradicts another is our fault, and no sign of hidden state."""
+    guard: Guard | None = None
+
+    def limits(self, ports: int, buffer: int) -> Limits:
+        return self.guard.limits(ports, buffer) if self.guard else NO_GUARD
 
     @abstractmethod
     def run(self, trace: Trace, buffer: int, notes: Notes, progress: Progress) -> None:
@@ -120,6 +131,10 @@ class Kind(ABC):
     @abstractmethod
     def player(self, ports: int, buffer: int) -> Policy:
         """The policy for the adversary, which decides slot by slot what arrives."""
+
+    @abstractmethod
+    def watched(self, ports: int, buffer: int) -> Watched:
+        """The policy for an input that adapts to it packet by packet."""
 
     @abstractmethod
     def runner(self, fresh: Fresh, ports: int, buffer: int) -> Runner:
@@ -146,7 +161,12 @@ class Kind(ABC):
 
     def upper_bound(self, ports: int, buffer: int) -> UpperBound | None:
         """What our theorems prove of the competitive ratio on this switch."""
-        return None
+        if self.guard is None:
+            return None
+        steps, bound, theta = self.guard.reserve(ports, buffer)
+        return UpperBound(bound, "E", steps, theta)
 
-    def check(self, opt: int, sent: int, ports: int, buffer: int) -> None:  # noqa: B027
+    def check(self, opt: int, sent: int, ports: int, buffer: int) -> None:
         """Raise CheckError if the totals of a run contradict a bound that is quick to work out."""
+        if self.guard and (upper := self.upper_bound(ports, buffer)):
+            upper.check(opt, sent)

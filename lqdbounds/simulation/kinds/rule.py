@@ -26,12 +26,14 @@ from lqdbounds.simulation.kinds.kind import (
     Work,
 )
 from lqdbounds.simulation.policy.probe import Unsuited
+from lqdbounds.simulation.policy.watching import Watched
 from lqdbounds.simulation.rule.faults import StallWatch
+from lqdbounds.simulation.rule.frame import OVERRULED
 from lqdbounds.simulation.rule.machine import LeftToPython, OwnState, RuleMachine, beyond_its_state
 from lqdbounds.simulation.rule.running import Running
 from lqdbounds.simulation.rule.starting import set_up
 from lqdbounds.simulation.trace import runs
-from lqdbounds.simulation.trace.notes import Notes
+from lqdbounds.simulation.trace.notes import NO_NOTES, Notes
 
 NO_OTHER_MEMORY = "it has no other memory"
 """No probe can establish this of a rule that runs in Python."""
@@ -44,18 +46,22 @@ class RuleKind(Kind):
         self.policy = policy
 
     def running(self, ports: int, buffer: int) -> Running:
-        return Running(self.policy, ports, buffer)
+        return Running(self.policy, ports, buffer, self.limits(ports, buffer))
 
     def run(self, trace: Trace, buffer: int, notes: Notes, progress: Progress) -> None:
         running = self.running(trace.ports, buffer)
         running.advance(trace.rows, notes, progress)
         notes.sent[:] = running.state.sent[: len(notes.sent)]
+        notes.overruled[:] = running.state.frame[OVERRULED]
 
     def seconds(self, trace: Trace, visits: int) -> float:
         """At least. How many of its packets can be skipped is not known."""
         return runs.VISIT_SECONDS * visits
 
     def player(self, ports: int, buffer: int) -> Policy:
+        return self.running(ports, buffer)
+
+    def watched(self, ports: int, buffer: int) -> Watched:
         return self.running(ports, buffer)
 
     def runner(self, fresh: Fresh, ports: int, buffer: int) -> Runner:
@@ -133,22 +139,24 @@ class _CompiledRunner(Runner):
     def call_seconds(self) -> float:  # type: ignore[override]
         return PLAIN_CALL_SECONDS if self.running.prepared.is_given_up else COMPILED_CALL_SECONDS
 
-    def total(self, trace: Trace) -> int:
+    def total(self, trace: Trace, progress: Progress) -> int:
         """Whatever calls the plain methods must have the policy's variables from a clean start."""
         prepared = self.running.prepared
         if prepared.is_compared and not prepared.is_given_up:
             self.running.restart()
-            self.running.advance(trace.rows)
+            self.running.advance(trace.rows, NO_NOTES, progress)
             if not prepared.is_given_up:
                 return int(self.running.state.sent.sum())
-        return self.afresh.total(trace)
+        return self.afresh.total(trace, progress)
 
     def calls_for(self, work: Work) -> int:
         prepared = self.running.prepared
         calls = work.packets
         if prepared.hooks and prepared.hooks.packets_repeat and not prepared.is_given_up:
             # It skips what a flood cannot change.
-            calls = min(calls, 2 * (self.running.ports * work.slots + work.rows))
+            calls = min(
+                calls, 2 * (self.running.ports * work.slots + work.rows) + self.running.buffer
+            )
         if has_method(self.running.rule, "after_slot"):
             calls += work.slots
         return calls

@@ -24,7 +24,9 @@ PORT = 9
 SIZES = 10
 FIELDS = 11
 """For machine code, the addresses of the queue sizes and of the table of the rule's attributes."""
-FRAME_LENGTH = 12
+OVERRULED = 12
+"""The packets on which a guard's answer was not the rule's."""
+FRAME_LENGTH = 13
 
 NO_PORT = -(2**63)
 NOT_A_PORT = NO_PORT + 1

@@ -13,6 +13,7 @@ from numba.extending import intrinsic, overload
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.jit import kernel, step
 from lqdbounds.core.threads import DONE, GIVE_UP
+from lqdbounds.model.policies.decisions import Limits, guarded_room, promote
 from lqdbounds.model.row_order import Rows
 from lqdbounds.simulation.rule.frame import (
     ACTIVE,
@@ -22,6 +23,7 @@ from lqdbounds.simulation.rule.frame import (
     FREE,
     LAST_CALL,
     NO_PORT,
+    OVERRULED,
     PACKET,
     PORT,
     PORTS,
@@ -47,6 +49,8 @@ WORDS_PER_PACKET = 32
 """Copying and comparing so many words of a rule's state takes about as long as one packet."""
 PATIENCE = 2**20
 """Idle slots after which a state that has not repeated is taken never to."""
+UNTIL_REJECTED = -1
+"""As the packets of a row, this asks for `_fill`."""
 LONGEST_PAUSE = 10**9
 """Slots without arrivals through which `after_slot` is called one by one."""
 
@@ -78,6 +82,8 @@ class Run(NamedTuple):
     """By port: 1 if it is among those."""
     sent: Ints
     """By port: the packets that it has accepted and not lost, which it sends sooner or later."""
+    guard: Limits
+    """With a guard, the `active` ports run from the longest queue down."""
 
 
 def call(hook: Any, state: Run, port: int) -> int:
@@ -125,14 +131,24 @@ def offer(hooks: Hooks, state: Run, port: int) -> tuple[int, bool]:
     answer = _ask(hooks.accept, state, port)
     if answer == FAILED:
         return IN_ACCEPT, False
+    takes = answer != 0 and (frame[FREE] > 0 or hooks.evict != 0)
+    is_guarded = len(state.guard.sums) > 0
+    if is_guarded:
+        wanted = 1 if takes else 0
+        room = guarded_room(state.guard, state.sizes, state.active, frame[ACTIVE], port, wanted)
+        if takes != (room > 0):
+            takes = not takes
+            frame[OVERRULED] += 1
     gained = 0  # by the packet's own queue
-    if answer and (frame[FREE] > 0 or hooks.evict):
+    if takes:
         gained = 1
         _change(state, port, 1)
         if not state.listed[port]:
             state.listed[port] = 1
             state.active[frame[ACTIVE]] = port
             frame[ACTIVE] += 1
+        if is_guarded:
+            promote(state.sizes, state.active, frame[ACTIVE], port)
 
     others_lost = False
     while hooks.evict:  # each round takes a packet away, so this ends
@@ -174,14 +190,32 @@ def _offer_many(hooks: Hooks, state: Run, port: int, packets: int, pulse: Ints) 
         if looking:
             _save_memory(state)
         state.frame[PACKET] = first + done
+        overruled = state.frame[OVERRULED]
         fault, unchanged = offer(hooks, state, port)
         if fault or pulse[GIVE_UP]:
             return fault if fault else GAVE_UP
         if looking:
             if unchanged and _memory_is_saved(state):
+                if state.frame[OVERRULED] > overruled:
+                    state.frame[OVERRULED] += packets - done - 1
                 break
             next_look = done + 1 + done // 2
     state.frame[PACKET] = first + packets
+    return NO_FAULT
+
+
+@step
+def _fill(hooks: Hooks, state: Run, rows: Rows, row: int) -> int:
+    """Offer packets until one is rejected or the buffer is full. Write their number in the row."""
+    offered = 0
+    unchanged = False
+    while state.frame[FREE] > 0 and not unchanged and offered <= state.frame[BUFFER]:
+        fault, unchanged = offer(hooks, state, rows.queue[row])
+        if fault:
+            return fault
+        state.frame[PACKET] += 1
+        offered += 1
+    rows.packets[row] = offered
     return NO_FAULT
 
 
@@ -268,7 +302,10 @@ def run(hooks: Hooks, state: Run, rows: Rows, notes: Notes, pulse: Ints) -> int:
             fault = pass_time(hooks, state, slot, pulse)
             if fault:
                 return fault
-        fault = _offer_many(hooks, state, rows.queue[row], rows.packets[row], pulse)
+        if rows.packets[row] == UNTIL_REJECTED:
+            fault = _fill(hooks, state, rows, row)
+        else:
+            fault = _offer_many(hooks, state, rows.queue[row], rows.packets[row], pulse)
         if fault:
             return fault
         if noting and (row + 1 == len(rows.slot) or rows.slot[row + 1] > slot):
@@ -307,6 +344,7 @@ def compiled_run(hooks: Hooks, state: Run, rows: Rows, notes: Notes, pulse: Ints
         _borrowed(state.active),
         _borrowed(state.listed),
         _borrowed(state.sent),
+        Limits(_borrowed(state.guard.sums), state.guard.most_excess),
     )
     fault: int = run(hooks, borrowed, rows, notes, _borrowed(pulse))
     return fault

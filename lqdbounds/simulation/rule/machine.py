@@ -119,7 +119,7 @@ class RuleMachine:
     def _after(self, state: Words, rows: Rows) -> Words:
         run = self.running.state
         run.sizes[:] = state[: self.ports]
-        run.active[:] = range(self.ports)
+        run.active[:] = (-run.sizes).argsort()
         run.listed[:] = 1
         run.frame[ACTIVE] = self.ports
         run.frame[FREE] = run.frame[BUFFER] - sum(state[: self.ports])

@@ -12,6 +12,7 @@ from lqdbounds.core.errors import describe_failure
 from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.signals import Stopped
 from lqdbounds.core.threads import watched
+from lqdbounds.model.policies.decisions import NO_GUARD, Limits
 from lqdbounds.model.policies.interface import View
 from lqdbounds.model.policies.rule import Rule, has_method
 from lqdbounds.model.row_order import Rows
@@ -50,11 +51,12 @@ class Running:
 
     push_out = True
 
-    def __init__(self, rule: Rule, ports: int, buffer: int) -> None:
+    def __init__(self, rule: Rule, ports: int, buffer: int, guard: Limits = NO_GUARD) -> None:
         limits.within("the number of ports for a rule", ports, limits.POLICY_QUEUES)
         self.rule = rule
         self.ports = ports
         self.buffer = buffer
+        self.guard = guard
         self.prepared = Prepared(rule, ports, buffer)
         self.used: set[str] = set()
         """What the plain methods have read of the switch, beside its state."""
@@ -73,7 +75,7 @@ class Running:
         if storage := self.prepared.storage:
             frame[FIELDS] = storage.table.ctypes.data
             memory = storage.state
-        self.state = Run(frame, sizes, memory, memory.copy(), active, listed, sent)
+        self.state = Run(frame, sizes, memory, memory.copy(), active, listed, sent, self.guard)
         self.history: list[Rows] = []
 
     def restart(self) -> None:
@@ -88,7 +90,8 @@ class Running:
 
     def advance(self, rows: Rows, notes: Notes = NO_NOTES, progress: Progress = silent) -> None:
         """Offer rows, none in a slot that has ended. A row of no packets just lets time pass."""
-        if self.prepared.hooks and not self.prepared.is_compared and not self.history:
+        is_new = not self.history and rows.packets.any()
+        if self.prepared.hooks and not self.prepared.is_compared and is_new:
             self._compare(rows)
         if self.prepared.hooks is None:
             limits.within(
@@ -115,6 +118,20 @@ class Running:
         (fed,) = view.arriving.nonzero()
         self.advance(Rows(np.full(len(fed), view.slot), view.queues[fed], view.arriving[fed]))
         return self.state.sizes[view.queues]
+
+    def sizes_in(self, slot: int) -> Ints:
+        """With the next two methods, this makes it a `Watched`."""
+        if slot > self.state.frame[SLOT]:
+            self.advance(Rows(*np.array([[slot], [0], [0]])))
+        return self.state.sizes
+
+    def offer(self, ports: Ints, packets: Ints) -> None:
+        self.advance(Rows(np.full(len(ports), self.state.frame[SLOT]), ports, packets))
+
+    def fill(self, ports: Ints) -> Ints:
+        packets = np.full(len(ports), loop.UNTIL_REJECTED)
+        self.offer(ports, packets)
+        return packets
 
     def check(self, fault: int) -> None:
         if fault != loop.NO_FAULT:
@@ -172,7 +189,7 @@ class Running:
         return f"in `{faults.IN_METHOD[fault]}`: a negative power, or a very large whole number?"
 
     def _compare(self, rows: Rows) -> None:
-        start = first_packets(rows, COMPARED)
+        start = first_packets(rows._replace(packets=np.abs(rows.packets)), COMPARED)
         if has_method(self.rule, "after_slot"):
             start = Rows(*(column[start.slot <= COMPARED] for column in start))
         self.prepared.mark_compared()

@@ -34,6 +34,7 @@ def run(
     row = 0
     step = 0  # the slots with arrivals so far
     stretch = 0
+    overruled = 0
     while row < len(rows.slot) and not pulse[GIVE_UP]:
         pulse[DONE] = row
         slot = rows.slot[row]
@@ -56,7 +57,9 @@ def run(
                 size[queue] += packets
                 used += packets
             else:
-                taken = admit(decision, size, active, count, queue, packets, buffer - used)
+                free = buffer - used
+                taken, against = admit(decision, size, active, count, queue, packets, free)
+                overruled += against
                 used += taken
                 lost |= taken < packets
 
@@ -73,6 +76,7 @@ def run(
         note_slot(notes, step, stretch, size, active, count, used, lost)
         step += 1
 
+    notes.overruled[:] = overruled
     for queue in range(queues):  # the final drain
         notes.sent[queue] += size[queue]
 

@@ -25,13 +25,18 @@ def lqd_drops(trace: Trace, buffer: int | str) -> NDArray[np.bool_]:
         trace: The arrivals. Read with `order="file"`, a slot's packets keep the file's order.
         buffer: The buffer size B in packets, or in bytes as in "9kB".
     """
+    dropped, size = blank_drops(trace, buffer)
+    watched(partial(_mark, trace.rows, len(trace.labels), size, dropped), len(trace), silent)
+    return dropped
+
+
+def blank_drops(trace: Trace, buffer: int | str) -> tuple[NDArray[np.bool_], int]:
+    """Check an oracle's arguments. Return a False for each packet, and the buffer in packets."""
     if not isinstance(trace, Trace):
         raise InputError(f"expected a Trace, not {excerpt(trace)}")
     size = units.buffer_packets(buffer, trace.packet_size)
     packets = limits.within("the number of packets", int(trace.packets.sum()), limits.POLICY_SLOTS)
-    dropped = np.zeros(packets, np.bool_)
-    watched(partial(_mark, trace.rows, len(trace.labels), size, dropped), len(trace), silent)
-    return dropped
+    return np.zeros(packets, np.bool_), size
 
 
 @kernel

@@ -33,6 +33,8 @@ class Notes(NamedTuple):
     """By a number of packets above 0: the slots, up to the last step, in which they are held."""
     ending: Ints
     """All zeros between steps, and as long as `held_for`."""
+    overruled: Ints
+    """One number: the packets on which a guard's answer was not the policy's."""
 
     def clear(self) -> None:
         """Forget what a run has written, so that it can be made again."""
@@ -50,6 +52,7 @@ NO_NOTES = Notes(
     sizes=np.zeros((0, 0), np.int64),
     held_for=NO_EDGES,
     ending=NO_EDGES,
+    overruled=NO_EDGES,
 )
 
 
@@ -78,6 +81,7 @@ def blank_notes(
         sizes=np.zeros((steps if sizes else 0, queues), np.int64),
         held_for=np.zeros(levels, np.int64),
         ending=np.zeros(levels, np.int64),
+        overruled=np.zeros(1, np.int64),
     )
 
 

@@ -49,6 +49,8 @@ class Details:
     edges: Ints
     peaks: dict[str, Ints]
     occupancy: dict[str, Occupancy] = field(default_factory=dict)
+    overruled: dict[str, int] = field(default_factory=dict)
+    """For each guarded policy: the packets on which the guard's answer was not the policy's."""
 
 
 def lqd_label(ties: Ties) -> str:
@@ -106,6 +108,11 @@ def side_by_side(
         edges=edges,
         peaks={name: each.peaks for name, each in notes.items()},
         occupancy={name: summed_up(each.held_for, trace) for name, each in notes.items() if levels},
+        overruled={
+            name: int(notes[name].overruled[0])
+            for name, each in policies.items()
+            if kind_of(each.policy).guard
+        },
     )
     opt = int(_total(results[OPT]))
     return measured(opt, _total(results[lqd]), ties, trace.ports, buffer), details
