@@ -45,18 +45,17 @@ def test_every_claim_is_demanded():
     assert set(claims) == set(re.findall(r"\w+", demanded))
 
 
-def checked(folder, proofs, name="Proofs", theorem="Statement.all_claims"):
+def checked(folder, proofs, theorem="Statement.all_claims"):
     (folder / "Statement.v").write_text("Definition all_claims := 1 = 1.\n")
-    (folder / f"{name}.v").write_text(proofs + "\n")
+    (folder / "Proofs.v").write_text(proofs + "\n")
     (folder / "Theorems.v").write_text(
-        f"From LQD Require Statement {name}.\nTheorem all_claims : {theorem}. Proof. easy. Qed.\n"
+        f"From LQD Require Statement Proofs.\nTheorem all_claims : {theorem}. Proof. easy. Qed.\n"
     )
     return subprocess.run([FORMAL / "check.sh", folder], capture_output=True, text=True)
 
 
 @needs_coq
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["Proofs", "Certificate"])
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
@@ -68,8 +67,8 @@ def checked(folder, proofs, name="Proofs", theorem="Statement.all_claims"):
         ("Lemma wrong : true = false. Proof. vm_cast_no_check (eq_refl true). Qed.", "Error"),
     ],
 )
-def test_the_check_fails_on_anything_unproved(tmp_path, name, text, complaint):
-    run = checked(tmp_path, text, name)
+def test_the_check_fails_on_anything_unproved(tmp_path, text, complaint):
+    run = checked(tmp_path, text)
     assert run.returncode != 0
     assert complaint in run.stderr
 

@@ -182,7 +182,7 @@ def test_simulate_says_how_often_the_guard_overruled(cli):
 def test_the_adversary_plays_against_a_guarded_policy():
     schedule = named("pulse")
     duel = lb.adversary(schedule, lb.Guarded("complete-sharing", 6), cycles=3)
-    again = lb.compare(duel.trace, [lb.Guarded("complete-sharing", 6)], buffer=schedule.buffer)
+    again = lb.compare(duel.trace(), [lb.Guarded("complete-sharing", 6)], buffer=schedule.buffer)
     assert again.outcomes[-1].sent == duel.sent
 
 
