@@ -8,10 +8,16 @@ RECORDS := finite-lqd finite-online simple-lqd simple-online
 PORTS := 2 3 4 8 16 32 64 128 256 1024
 FIELD := --policy follow-lqd --policy abm --policy occamy --policy "dynamic-thresholds(reserved=1)"
 OTHERS := $(patsubst %,--policy %,complete-sharing complete-partitioning dynamic-thresholds harmonic profile)
+TABLE := --policy lqd $(OTHERS) $(FIELD) --ports 2 --buffer 8 --ports 3 --buffer 9 --ports 4 --buffer 8 \
+	--ports 8 --buffer 400 --ports 16 --buffer 1024 --ports 64 --buffer 4096 \
+	--ports 256 --buffer 65536 --ports 1024 --buffer 262144
+GUARANTEE := --policy profile --policy harmonic --policy dynamic-thresholds --buffer 65536 \
+	$(patsubst %,--ports %,2 4 8 16 32 64 128 256)
+SEARCH_SECONDS ?= 60
 CAPTURE := configs/traces/incast.pcap --rate 1Gbps --out results/traffic
 
 .DEFAULT_GOAL := reproduce
-.PHONY: reproduce tables sweeps figures evidence policies records upper-certificate test test-slow test-newest test-install lint formal benchmarks
+.PHONY: reproduce tables sweeps figures evidence policies worst-inputs records upper-certificate test test-slow test-newest test-install lint formal benchmarks
 
 $(BIN)/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -52,16 +58,22 @@ figures: $(BIN)/.installed
 	$(RUN) draw lp configs/records/simple-lqd.yaml $(FIGURES)
 	$(RUN) draw lp configs/records/simple-online.yaml $(FIGURES)
 
-# The shipped policies: their worst cases, and a made-up capture.
+# The shipped policies: their worst cases, from the stored inputs, and ordinary traffic.
 policies: $(BIN)/.installed
-	$(RUN) worst-case --policy lqd $(OTHERS) $(FIELD) --evaluations 3000 \
-		--ports 2 --buffer 8 --ports 3 --buffer 9 --ports 4 --buffer 8 \
-		--ports 8 --buffer 400 --ports 16 --buffer 1024
-	$(RUN) worst-case --policy profile --policy harmonic --buffer 65536 --evaluations 1 \
-		$(patsubst %,--ports %,2 4 8 16 32 64 128 256) --out results/worst --name guarantee
+	$(RUN) worst-case $(TABLE) --start configs/worst/table.json --evaluations 0
+	$(RUN) worst-case $(GUARANTEE) --start configs/worst/guarantee.json --evaluations 0 \
+		--out results/worst --name guarantee
 	$(RUN) worst-case --policy lqd --ports 2 --buffer 8 --out results/worst --name lqd-2-8
 	$(RUN) simulate $(CAPTURE) $(OTHERS) --buffer 60kB
 	$(RUN) simulate $(CAPTURE) $(OTHERS) $(patsubst %,--buffer %kB,15 30 60 90 120 180 240)
+
+# Searches on from the stored worst inputs, and stores what it finds. No ratio falls.
+worst-inputs: $(BIN)/.installed
+	$(call search-on,table,$(TABLE))
+	$(call search-on,guarantee,$(GUARANTEE))
+
+search-on = $(RUN) worst-case $(2) --start configs/worst/$(1).json --seconds $(SEARCH_SECONDS) \
+	--out build/worst --name $(1) && mv build/worst/$(1)-inputs.json configs/worst/$(1).json
 
 # Checks the record certificates, and simulates their schedules.
 evidence: $(BIN)/.installed

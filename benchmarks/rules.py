@@ -41,6 +41,12 @@ class Reserve(lb.Rule):
             in_pool += max(size - 1, 0)
         size = switch.sizes[port]
         return size < 1 or size - 1 < switch.buffer - switch.ports - in_pool
+
+class Relative(lb.Rule):
+    def accept(self, switch, port):
+        busy = np.count_nonzero(switch.sizes)
+        held = switch.buffer - switch.free
+        return not busy or 2 * busy * switch.sizes[port] ** 2 < held * switch.free
 """
 
 
@@ -58,6 +64,8 @@ def rules(folder: Path) -> Rows:
     ):
         rule = lqdbounds(*simulate, "--policy", f"{own}:{name}", runs=3)
         yield words, rule.beside(shipped)
+    guarded = lqdbounds(*simulate, "--policy", "dynamic-thresholds", "--guard", 8, runs=3)
+    yield "… shipped, under a guard at the ratio 8", guarded.beside(shipped)
 
     bursts = folder / "bursts.csv"
     rows = (f"{1 + row // 2},{row * row % 61},{5 + row % 9}\n" for row in range(10**6))
@@ -76,8 +84,10 @@ def attacks(folder: Path) -> Rows:
         ("follow-lqd", 16, 256),
         (f"{own}:Thresholds", 16, 256),
         (f"{own}:Reserve", 16, 256),
-        ("dynamic-thresholds", 16, 1024),
+        (f"{own}:Relative", 64, 4096),
+        ("abm", 16, 1024),
         ("dynamic-thresholds", 16, 65536),
+        ("dynamic-thresholds", 256, 65536),
     ):
         budget = ["--seconds", 30] if ports > 3 else []
         switch = ["--ports", ports, "--buffer", buffer, *budget]

@@ -17,15 +17,15 @@ class Published(NamedTuple):
 
 
 _LATEST = "arXiv 2609.19157, September 2026"
-LQD_LOWER = Published("1.46929591", "LQD", _LATEST)
-LQD_UPPER = Published("1.683652", "LQD", _LATEST)
+LQD_LOWER = Published("1.46929591", "LQD with any deterministic online rule for ties", _LATEST)
+LQD_UPPER = Published("1.683652", "LQD with any rule for ties", _LATEST)
 ONLINE_LOWER = Published("1.41421356", "deterministic policies", "arXiv 1907.04399, July 2019")
 """√2, cut."""
-TWO_PORTS_LOWER = Published(
-    "4/3",
-    "deterministic policies from 2 ports on, as B grows",
-    "Hahne, Kesselman and Mansour, 2001",
-)
+_HAHNE = "Hahne, Kesselman and Mansour, 2001"
+TWO_PORTS_LOWER = Published("4/3", "deterministic policies from 2 ports on, as B grows", _HAHNE)
+SHARING_UPPER = Published("N + 1", "Complete Sharing", _HAHNE)
+THRESHOLDS_LOWER = Published("of order √(N / log N)", "Dynamic Thresholds", _HAHNE)
+THRESHOLDS_UPPER = Published("of order N", "Dynamic Thresholds", _HAHNE)
 LQD_TWO_PORTS = Published(
     "(4B − 4)/(3B − 2)", "LQD on 2 ports with even B", "IEICE Transactions E91-D(8), 2008"
 )
@@ -46,6 +46,8 @@ def policy_bound(name: str, ports: int, buffer: int) -> tuple[str, Published] | 
     """What is published of a shipped policy's ratio on this switch, and where."""
     if name == "follow-lqd":
         return f"≥ {Fraction(ports + 1, 2)}", FOLLOW_LQD_LOWER
+    if name == "complete-sharing":
+        return f"≤ {ports + 1}", SHARING_UPPER
     if name != "lqd":
         return None
     if ports == 2 and buffer % 2 == 0:

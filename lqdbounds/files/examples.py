@@ -5,7 +5,9 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1]
 PATTERNS = (
     "configs/**/*.yaml",
+    "configs/**/*.json",
     "configs/**/*.csv",
+    "examples/*.py",
     "configs/**/*.pcap",
     "configs/**/*.txt",
     "configs/**/*.py",

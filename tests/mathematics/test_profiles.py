@@ -188,7 +188,7 @@ def test_worst_case_gives_both_sides(cli):
 def test_a_ratio_above_a_proved_bound_is_a_failed_check(cli, monkeypatch):
     monkeypatch.setattr(built_in, "guarantee", lambda *_: Guarantee(Fraction(3, 2), 1))
     switch = ["--ports", 9, "--buffer", 90, "--seconds", 0.1, "--workers", 1]
-    assert cli("worst-case", "--policy", "profile", *switch).refuses("above the proved", status=1)
+    assert cli("worst-case", "--policy", "profile", *switch).refuses("Theorem C forbids", status=1)
 
 
 def test_a_derived_profile_gets_no_bound():

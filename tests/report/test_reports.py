@@ -14,7 +14,9 @@ from matplotlib.colors import to_rgb
 
 import lqdbounds as lb
 from lqdbounds.core.rounding import cut, ratio_text
+from lqdbounds.model.policies.shipped import SHIPPED
 from lqdbounds.report.figures import page
+from lqdbounds.report.figures.page import marked_lines
 from lqdbounds.report.table import Column, Table
 
 NAME = "=1+1 100% a_b $x^$ [red] #&{~}"
@@ -133,3 +135,9 @@ def test_a_policy_has_one_colour():
 
     lp, dying = colours(lb.solve(lb.phi(9, 30))), colours(lb.dying_queues(9, 30))
     assert lp["OPT"] == dying["OPT"] != lp["LQD"]
+
+
+def test_no_two_policies_of_a_figure_look_alike():
+    labels = ["OPT", *SHIPPED, "lqd, newest ties", "abm(alpha=2)", "mine", "yours"]
+    lines = marked_lines(labels).values()
+    assert len({(line["color"], line["linestyle"]) for line in lines}) == len(labels)

@@ -101,7 +101,8 @@ def test_a_published_bound_is_shown_only_where_it_holds(cli):
     rows = cli("worst-case", "--policy", "harmonic", "--policy", "lqd", *switches, "--json").json
     shown = {(row["policy"], row["ports"]): row for row in rows["rows"]}
     assert (shown["harmonic", 5]["exact"], shown["harmonic", 5]["published"]) == ("5", "")
-    assert (shown["lqd", 5]["published"], shown["lqd", 5]["upper"]) == ("≤ 1.683652", "1.46341464")
+    assert shown["lqd", 5]["published"] == "≤ 1.683652"
+    assert shown["lqd", 5]["upper"] == "1.45631068"  # ρ_5 = 150/103
 
 
 @pytest.mark.slow
@@ -120,11 +121,36 @@ class Thresholds(lb.Rule):
         return switch.sizes[port] < switch.free
 
 
-@pytest.mark.parametrize(("rule", "least"), [(lb.FollowLQD(), 15), (Thresholds(), 2.65)])
+def hog_and_trickles(slots):
+    """Port 1 fills the buffer and keeps it full. The others get a packet in each slot."""
+    rows = [(1, 1, 256)]
+    for slot in range(1, slots):
+        rows += [(slot, 1, 16), *((slot, port, 1) for port in range(2, 17))]
+    return rows
+
+
+def floods_in_turn(rounds):
+    return [(1 + 16 * done, port, 256) for done in range(rounds) for port in range(1, 17)]
+
+
+def thresholds_lowered_and_a_flood():
+    return [*((1, port, 20) for port in range(1, 5)), (1, 5, 256)]
+
+
+@pytest.mark.parametrize(
+    ("rule", "rows"),
+    [
+        (lb.FollowLQD(), hog_and_trickles(3000)),
+        (Thresholds(), floods_in_turn(10)),
+        (lb.ABM(), thresholds_lowered_and_a_flood()),
+    ],
+)
 @pytest.mark.slow
-def test_the_first_round_matches_inputs_built_by_hand(rule, least):
+def test_the_first_round_matches_inputs_built_by_hand(rule, rows):
+    trace = replace(lb.Trace.from_rows(rows, "file"), ports=16)
+    by_hand = lb.compare(trace, [rule], buffer=256).outcomes[-1].ratio
     case = lb.worst_case(rule, 16, 256, evaluations=1, workers=1)
-    assert case.ratio >= least
+    assert case.ratio >= by_hand > 1.5
     assert (case.repeatable, case.assumes) == (True, None)
     assert any("no guarantee" in note for note in lb.table(case).notes)
 

@@ -92,7 +92,7 @@ def test_a_policy_with_memory_is_searched_and_not_called_repeatable():
     case = lb.worst_case(policy := sly(count_in_self), 2, 6, seconds=0.2, workers=1)
     assert case.exact is None and not case.repeatable and "memory" in case.why_searched
     assert 1.5 < case.ratio <= 2 and not vars(policy)
-    assert "not the competitive ratio" in lb.table(case).notes[1]
+    assert "not the competitive ratio" in " ".join(lb.table(case).notes)
 
 
 def test_a_policy_that_cannot_travel_is_searched_here():

@@ -6,7 +6,7 @@ import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import cycle
+from itertools import cycle, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -56,7 +56,9 @@ PALETTE = [
 ]
 """For the shipped policies, in their order. Each has its own dashes, for grey print."""
 OTHER_COLOURS = ("#8C564B", "#7F7F00", "#000000", "#882255", "#999999")
-"""For a user's policies. None is blue, which is OPT's."""
+"""For any other policy. None is blue, which is OPT's."""
+OTHER_DASHES = ((0, (4, 1)), "-", (0, (1, 2)))
+MARKERS = "os^vDP"
 NEUTRAL = "#333333"
 """For what belongs to no policy."""
 
@@ -65,11 +67,25 @@ def line_of(policy: str) -> dict[str, Any]:
     """The same colour and dashes for a policy in every figure, however its label goes on."""
     word = _word(policy)
     lines = {"opt": OPT_LINE, "online": ONLINE_LINE}
-    lines |= dict(zip(map(_word, SHIPPED), cycle(PALETTE)))
+    lines |= dict(zip(map(_word, SHIPPED), PALETTE, strict=False))
     if word in lines:
         return lines[word]._asdict()
     colour = OTHER_COLOURS[zlib.crc32(word.encode(errors="replace")) % len(OTHER_COLOURS)]
-    return Line(colour, (0, (4, 1)))._asdict()
+    return Line(colour, OTHER_DASHES[0])._asdict()
+
+
+def marked_lines(policies: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """The lines of one figure, with markers. Where two policies would look alike, as with two
+    parameters or with and without a guard, the later one gets a line that is still free."""
+    spare = [Line(colour, dashes) for dashes, colour in product(OTHER_DASHES, OTHER_COLOURS)]
+    lines: dict[str, Line] = {}
+    for policy in dict.fromkeys(policies):
+        choices = [Line(**line_of(policy)), *spare]
+        lines[policy] = next((line for line in choices if line not in lines.values()), choices[0])
+    return {
+        policy: line._asdict() | {"marker": marker, "mfc": "none"}
+        for (policy, line), marker in zip(lines.items(), cycle(MARKERS))
+    }
 
 
 def _word(label: str) -> str:

@@ -10,13 +10,18 @@ from matplotlib.ticker import ScalarFormatter
 from lqdbounds.core import published
 from lqdbounds.core.errors import InputError
 from lqdbounds.model.policies.shipped import shipped_name
-from lqdbounds.report.figures.page import NEUTRAL, Plot, drawing, line_of, policy_text, switch_text
+from lqdbounds.report.figures.page import (
+    NEUTRAL,
+    Plot,
+    drawing,
+    marked_lines,
+    policy_text,
+    switch_text,
+)
 from lqdbounds.report.makers import FIGURES
 
 if TYPE_CHECKING:
     from lqdbounds.jobs.worst_case import WorstCases
-
-MARKERS = "os^vDP"
 
 
 @FIGURES.register
@@ -24,23 +29,21 @@ def ratios_plot(result: WorstCases) -> Plot:
     if not result.by_ports:
         raise InputError("worst cases are drawn against the ports, for one buffer size")
     cases = sorted(result.cases, key=lambda case: case.ports)
-    labels = list(dict.fromkeys(case.policy.label for case in result.cases))
+    lines = marked_lines(case.policy.label for case in result.cases)
     with drawing(4.4) as plot:
         axes = plot.figure.subplots()
-        for rank, label in enumerate(labels):
+        for label, style in lines.items():
             own = [case for case in cases if case.policy.label == label]
             name = policy_text(label, 32)
-            style = line_of(label)
             if proved := [(case.ports, float(case.upper)) for case in own if case.upper]:
-                axes.plot(*zip(*proved, strict=True), label=f"{name}: proved, at most", **style)
+                line = style | {"marker": ""}
+                axes.plot(*zip(*proved, strict=True), label=f"{name}: proved, at most", **line)
             claimed = all(case.repeatable and not case.assumes for case in own)
             axes.plot(
                 [case.ports for case in own],
                 [case.ratio for case in own],
-                MARKERS[rank % len(MARKERS)],
-                color=style["color"],
-                mfc="none",
                 label=f"{name}: found, {'at least' if claimed else 'in one run'}",
+                **style | {"linestyle": ""},
             )
         ports = sorted({case.ports for case in cases})
         if any(shipped_name(case.policy.policy) in ("harmonic", "profile") for case in cases):

@@ -15,6 +15,7 @@ from lqdbounds.report.figures.page import (
     Plot,
     drawing,
     line_of,
+    marked_lines,
     policy_text,
     switch_text,
     whole_ticks,
@@ -72,21 +73,11 @@ def loss_plot(result: LossCurve) -> Plot:
     rows = loss_rows(result)
     with drawing(3.8) as plot:
         axes = plot.figure.subplots()
-        labels = list(dict.fromkeys(row["label"] for row in rows))
-        for rank, label in enumerate(labels):
-            x, y = zip(
-                *((r["buffer"], r["loss"]) for r in rows if r["label"] == label), strict=True
-            )
-            marker = "os^vDP"[rank % 6]
-            axes.plot(
-                x,
-                y,
-                label=policy_text(label, 32),
-                marker=marker,
-                mfc="none",
-                clip_on=False,
-                **line_of(label),
-            )
+        lines = marked_lines(row["label"] for row in rows)
+        for label, line in lines.items():
+            x = [row["buffer"] for row in rows if row["label"] == label]
+            y = [row["loss"] for row in rows if row["label"] == label]
+            axes.plot(x, y, label=policy_text(label, 32), clip_on=False, **line)
         whole_ticks(axes.xaxis)
         if x[-1] > 20 * x[0]:
             axes.set_xscale("log")
@@ -94,7 +85,7 @@ def loss_plot(result: LossCurve) -> Plot:
         axes.set(xlabel="buffer size $B$, in packets", ylabel="packets dropped", ylim=(0, None))
         axes.set_title(f"Loss among {rows[0]['offered']:,} packets")
         axes.grid()
-        plot.figure.legend(loc="outside lower center", ncols=min(len(labels), 3))
+        plot.figure.legend(loc="outside lower center", ncols=min(len(lines), 3))
         plot.data(
             ["buffer", "policy", "loss"], ((r["buffer"], r["label"], r["loss"]) for r in rows)
         )

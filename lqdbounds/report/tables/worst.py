@@ -27,6 +27,23 @@ ASSUMED = (
     "We saw nothing else, but only of a compiled rule can we be sure."
 )
 NO_GUARANTEE = "A search is no guarantee: a far worse input may exist."
+REMARKS = {
+    "dynamic-thresholds": (
+        f"For Dynamic Thresholds, the published bounds are {published.THRESHOLDS_LOWER.figure} "
+        f"from below and {published.THRESHOLDS_UPPER.figure} from above "
+        f"({published.THRESHOLDS_UPPER.source})."
+    ),
+    "harmonic": f"{published.HARMONIC_UPPER} is not shown: with whole packets it can fail.",
+    "abm": (
+        "Our ABM counts the congested queues anew for each packet, which an input can exploit. "
+        "Its authors' code does so only at intervals."
+    ),
+    "occamy": (
+        "Where B ≤ α + 1, Occamy lets one queue fill the whole buffer. Its ratio on such a switch "
+        "says little about larger buffers."
+    ),
+}
+"""What a reader should know who compares these shipped policies."""
 SHOWN_STEPS = 16
 COLUMNS = [Column("label", "policy"), Column("ratio", "ratio", RATIO), Column("kind", "which is")]
 
@@ -83,8 +100,8 @@ def worst_cases_table(result: WorstCases, title: str) -> Table:
             sources[source] = str(source)
         rows.append(_row(case) | {"published": bound})
     cited = [f"published: {'; '.join(sources.values())}."] if sources else []
-    if any(shipped_name(case.policy.policy) == "harmonic" for case in result.cases):
-        cited.append(f"{published.HARMONIC_UPPER} is not shown: with whole packets it can fail.")
+    names = dict.fromkeys(shipped_name(case.policy.policy) for case in result.cases)
+    cited += [REMARKS[name] for name in names if name in REMARKS]
     return Table(
         "The worst case of each policy, on switches of N ports and a buffer of B packets",
         [
