@@ -8,7 +8,9 @@ from hypothesis import HealthCheck, settings
 
 from lqdbounds.cli import main
 from lqdbounds.core.progress import log
-from lqdbounds.files.traffic import batches, capture, source
+from lqdbounds.files.traffic import source
+from lqdbounds.files.traffic.captures import pcap
+from lqdbounds.files.traffic.text import splitting
 
 settings.register_profile(
     "seeded",
@@ -64,7 +66,7 @@ def cli(tmp_path, monkeypatch, capsys):
 def splitter(request, monkeypatch):
     """Small files take the plain path. Force the fast one too, and many pieces."""
     if request.param != "csv":
-        monkeypatch.setattr(batches, "SMALL", 0)
+        monkeypatch.setattr(splitting, "SMALL", 0)
     if request.param == "pieces":
         monkeypatch.setattr(source.Source.blocks, "__defaults__", (1001,))
-        monkeypatch.setattr(capture, "BLOCK", 37)
+        monkeypatch.setattr(pcap, "BLOCK", 37)

@@ -16,7 +16,7 @@ import pytest
 from traffic_forms import packets_of, rows_of, written
 
 import lqdbounds as lb
-from lqdbounds.files.traffic import capture, links, records
+from lqdbounds.files.traffic.captures import links, pcap, records
 
 
 def offered(trace):
@@ -106,13 +106,13 @@ def test_no_frame_is_read_past_its_end(in_python):
 @pytest.mark.parametrize("write", [captures.pcap, captures.pcapng])
 def test_no_record_is_read_past_the_end_of_the_data(in_python, monkeypatch, write):
     strict = SimpleNamespace(**vars(np) | {"frombuffer": lambda data, _: Strict(data)})
-    monkeypatch.setattr(capture, "np", strict)
+    monkeypatch.setattr(pcap, "np", strict)
     rng = random.Random(0)
     whole = write(packets_of(0, 4))
     endings = Counter()
     for _ in range(1500):
         data = whole[:4] + damaged(whole[4:], rng)
-        walker = capture.Pcap() if write is captures.pcap else capture.Pcapng()
+        walker = pcap.Pcap() if write is captures.pcap else pcap.Pcapng()
         out = records.Packets(*np.zeros((6, len(data) // records.SHORTEST_RECORD), np.int64))
         walk = records.Walk(records.OTHER_BLOCK, 0, 0)
         while walk.ending == records.OTHER_BLOCK:

@@ -12,7 +12,7 @@ from traffic_forms import FORMS, SAMPLES, packets_of, rows_of
 
 from lqdbounds import InputError, certify, load_config, load_trace, phi, simulate, verify
 from lqdbounds.core import limits
-from lqdbounds.files.traffic import batches
+from lqdbounds.files.traffic.text import splitting
 
 WORDS = "k buffer phases slots born slot queue packets 0 1 -1 1e99 2.5 yes ~ null NaN 9999999999"
 PIECES = [*WORDS.split(), *"\n\r\t\0 ,;:-{}[]\"'#?|>%", ": ", "- ", "&a ", "*a", "\ufeff", "\x85"]
@@ -110,9 +110,9 @@ TRAFFIC = {
 def test_damaged_traffic_is_read_alike_by_both_splitters_or_refused(tmp_path, form, edits):
     (sample, options), path, outcomes = TRAFFIC[form], tmp_path / "file", []
     path.write_bytes(edited(sample, edits))
-    for small in (batches.SMALL, 0):
+    for small in (splitting.SMALL, 0):
         with (
-            mock.patch.object(batches, "SMALL", small),
+            mock.patch.object(splitting, "SMALL", small),
             mock.patch.object(limits, "TRACE_ROWS", 10**4),
         ):
             try:

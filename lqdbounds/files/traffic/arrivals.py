@@ -11,7 +11,7 @@ import numpy as np
 from lqdbounds.core import limits
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.numbers import as_decimal
-from lqdbounds.files.traffic.moments import LATEST, TICKS
+from lqdbounds.files.traffic.times import LATEST, TICKS
 
 EXCLUDED = -1
 EMPTY = -2
@@ -28,6 +28,7 @@ class Queues:
     matched: set[str] = field(default_factory=set)
 
     def number(self, label: str) -> int:
+        """The label's queue, or else EXCLUDED or EMPTY."""
         if label in self.index:
             return self.index[label]
         if not label:
@@ -50,10 +51,12 @@ class Listed(NamedTuple):
     ticks: Ints | None
 
     def only(self, rows: Any) -> "Listed":
+        """The rows that a mask selects."""
         ticks = None if self.ticks is None else self.ticks[rows]
         return Listed(self.queue[rows], self.size[rows], self.units[rows], ticks)
 
     def earliest(self) -> tuple[int, int]:
+        """The first moment, as its units and its ticks."""
         unit = int(self.units.min())
         if self.ticks is None:
             return unit, 0
@@ -76,10 +79,11 @@ class Arrivals:
         self._columns: list[Ints] = []
 
     def add(self, new: Listed) -> None:
+        """Append rows. The columns grow by doubling, unless `expected` has told their length."""
         new = self._in_time(new)
         first = self.rows
         self.rows = limits.within("the number of rows", first + len(new.queue), limits.TRACE_ROWS)
-        narrow: Any = new.queue.astype(np.int32)
+        narrow: Any = new.queue.astype(np.int32)  # this saves an eighth of the memory
         columns = [column for column in new._replace(queue=narrow) if column is not None]
         self._columns = self._columns or [column[:0] for column in columns]
         for i, column in enumerate(columns):
@@ -101,6 +105,7 @@ class Arrivals:
             return rows
         self._earliest = min(self._earliest, rows.earliest())
         unit, tick = self._earliest
+        # The last moment to keep. Python's integers hold it, where an int64 of ticks would not.
         last_unit, last_tick = divmod(unit * TICKS + tick + ceil(self.until * TICKS) - 1, TICKS)
         kept = rows.units <= min(last_unit, LATEST)
         if rows.ticks is not None:

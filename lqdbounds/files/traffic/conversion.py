@@ -11,9 +11,11 @@ from lqdbounds.core import units
 from lqdbounds.core.choices import Format, Order
 from lqdbounds.core.errors import InputError, excerpt
 from lqdbounds.core.warn import unused
-from lqdbounds.files.traffic import capture, doubts, roles, slots
+from lqdbounds.files.traffic import doubts, slots
 from lqdbounds.files.traffic.arrivals import Arrivals
-from lqdbounds.files.traffic.layout import Layout
+from lqdbounds.files.traffic.captures import destinations
+from lqdbounds.files.traffic.tables import roles
+from lqdbounds.files.traffic.tables.layout import Layout
 from lqdbounds.model.flows import spread
 from lqdbounds.model.row_order import Rows
 from lqdbounds.model.trace import Reading, Trace
@@ -55,11 +57,13 @@ class Request:
         return replace(request, slot_seconds=None)
 
     def until_in_units(self, layout: Layout) -> Fraction | None:
+        """`until`, in the unit in which the file gives its times."""
         per_second = roles.PER_SECOND.get(roles.clock(layout.roles), 1)
         return self.until.amount * per_second if self.until else None
 
 
 def converted(layout: Layout, arrivals: Arrivals, request: Request) -> Trace:
+    """The trace of a file's rows. Their arrays are changed in place, to save memory."""
     if not arrivals.rows:
         if +arrivals.left_out:
             raise InputError(f"{_left_out(arrivals)}, which leaves none")
@@ -77,7 +81,7 @@ def converted(layout: Layout, arrivals: Arrivals, request: Request) -> Trace:
     rows = Rows(listed.units, listed.queue, listed.size)
     del listed  # and with it the ticks
 
-    is_log = not (request.flows or layout.native or layout.wide or layout is capture.LAYOUT)
+    is_log = not (request.flows or layout.native or layout.wide or layout is destinations.LAYOUT)
     link_bytes = 0
     if is_log:
         doubts.of_sizes(rows.packets, layout, request.packet_size)
@@ -103,6 +107,7 @@ def converted(layout: Layout, arrivals: Arrivals, request: Request) -> Trace:
 
 
 def _left_out(arrivals: Arrivals) -> str:
+    """How many rows were left out, and why."""
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in (+arrivals.left_out).items())
     return f"rows left out: {reasons or 'none'}"
 
@@ -110,6 +115,7 @@ def _left_out(arrivals: Arrivals) -> str:
 def _account(
     layout: Layout, arrivals: Arrivals, trace: Trace, request: Request, link_bytes: int
 ) -> str:
+    """One sentence on how the file was read, by which the user can check our reading."""
     used = [f"{role} = {layout.name(column)}" for role, column in layout.roles.items()]
     if layout.wide:
         used.append("a queue in each other column")
@@ -133,6 +139,7 @@ def _account(
 
 
 def _queues(labels: Sequence[object]) -> str:
+    """How many queues there are, with the first few labels."""
     shown = [excerpt(label) for label in labels[:SHOWN_LABELS]]
     if len(labels) > SHOWN_LABELS:
         shown.append("…")

@@ -10,10 +10,10 @@ from lqdbounds.core.arrays import Ints
 from lqdbounds.core.errors import InputError, excerpt
 from lqdbounds.core.numbers import as_decimal
 from lqdbounds.core.warn import warn
-from lqdbounds.files.traffic import roles
 from lqdbounds.files.traffic.arrivals import Arrivals, Listed
-from lqdbounds.files.traffic.layout import Layout
-from lqdbounds.files.traffic.moments import DAY, TIME_OF_DAY
+from lqdbounds.files.traffic.tables import roles
+from lqdbounds.files.traffic.tables.layout import Layout
+from lqdbounds.files.traffic.times import DAY, TIME_OF_DAY
 
 FAR_FUTURE = 10**11
 """Seconds since 1970, in the year 5138. Today's times in milliseconds are past it."""
@@ -28,6 +28,7 @@ GAP_WORDS = re.compile(r"delta|gap|inter.?arrival|\biat\b")
 
 
 def of_labels(arrivals: Arrivals, layout: Layout) -> None:
+    """An --exclude without effect is probably misspelt, and a queue -1 probably none."""
     queues = arrivals.queues
     for label in sorted(set(queues.exclude) - queues.matched):
         warn(f"--exclude {excerpt(label)} matches no queue")

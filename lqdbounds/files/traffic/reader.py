@@ -12,13 +12,16 @@ from lqdbounds.core.errors import InputError, excerpt, located
 from lqdbounds.core.progress import log
 from lqdbounds.core.warn import unused, warn
 from lqdbounds.files.kinds import is_workload
-from lqdbounds.files.traffic import batches, capture, first_lines, frames, roles, unread
+from lqdbounds.files.traffic import unread
 from lqdbounds.files.traffic.arrivals import Arrivals, Queues
-from lqdbounds.files.traffic.columns import gather
+from lqdbounds.files.traffic.captures import destinations, pcap
 from lqdbounds.files.traffic.conversion import Request, converted
-from lqdbounds.files.traffic.layout import Layout, of_frame
-from lqdbounds.files.traffic.lines import Text
 from lqdbounds.files.traffic.source import STANDARD_INPUT, Source
+from lqdbounds.files.traffic.tables import data_frames, roles
+from lqdbounds.files.traffic.tables.gathering import gather
+from lqdbounds.files.traffic.tables.layout import Layout, of_frame
+from lqdbounds.files.traffic.text import headers, splitting
+from lqdbounds.files.traffic.text.decoding import Text
 from lqdbounds.model.trace import Trace
 
 
@@ -85,6 +88,7 @@ def load_trace(
 
 
 def _place(path: Any) -> object:
+    """What an error message calls the input."""
     if hasattr(path, "columns"):
         return "the data frame"
     if isinstance(path, Mapping):
@@ -95,41 +99,45 @@ def _place(path: Any) -> object:
 
 
 def _settled(layout: Layout, request: Request, arrivals: Arrivals) -> Request:
-    """Before the rows are read."""
+    """Check the request against the layout, which must be done before the rows are read."""
     request = request.for_layout(layout)
     arrivals.until = request.until_in_units(layout)
     return request
 
 
 def _of_frame(frame: Any, request: Request, arrivals: Arrivals) -> Trace:
-    layout = of_frame(frames.keys_of(frame), request.columns, request.form)
+    """A pandas or polars data frame, or an Arrow table."""
+    layout = of_frame(data_frames.keys_of(frame), request.columns, request.form)
     request = _settled(layout, request, arrivals)
-    gather(frames.batches_of(frame, layout), layout, arrivals, request.slot_seconds)
+    gather(data_frames.batches_of(frame, layout), layout, arrivals, request.slot_seconds)
     return converted(layout, arrivals, request)
 
 
 def _of_file(source: Source, request: Request, arrivals: Arrivals) -> Trace:
-    if capture.is_capture(source):
+    """Tell the format from the first bytes, since a suffix says little and a pipe has none."""
+    if pcap.is_capture(source):
         return _of_capture(source, request, arrivals)
     unread.refuse_binary(source.start)
     if request.form is Format.PCAP:
         raise InputError("this is not a pcap or pcapng capture")
-    if frames.is_parquet(source):
-        return _of_parquet(frames.Parquet(source), request, arrivals)
+    if data_frames.is_parquet(source):
+        return _of_parquet(data_frames.Parquet(source), request, arrivals)
     if is_workload(next(source.blocks(limits.CONFIG_BYTES), b"")):
         return _of_workload(source, request, arrivals)
     return _of_text(source, request, arrivals)
 
 
 def _of_capture(source: Source, request: Request, arrivals: Arrivals) -> Trace:
+    """A pcap or pcapng file."""
     other_form = None if request.form is Format.PCAP else request.form
     unused("on a capture", columns=request.columns or None, format=other_form)
-    request = _settled(capture.LAYOUT, request, arrivals)
-    capture.gather(source, arrivals)
-    return converted(capture.LAYOUT, arrivals, request)
+    request = _settled(destinations.LAYOUT, request, arrivals)
+    destinations.gather(source, arrivals)
+    return converted(destinations.LAYOUT, arrivals, request)
 
 
-def _of_parquet(file: frames.Parquet, request: Request, arrivals: Arrivals) -> Trace:
+def _of_parquet(file: data_frames.Parquet, request: Request, arrivals: Arrivals) -> Trace:
+    """A Parquet file."""
     layout = of_frame(file.keys, request.columns, request.form)
     request = _settled(layout, request, arrivals)
     arrivals.expected = file.rows
@@ -138,14 +146,17 @@ def _of_parquet(file: frames.Parquet, request: Request, arrivals: Arrivals) -> T
 
 
 def _of_text(source: Source, request: Request, arrivals: Arrivals) -> Trace:
+    """Any table in text, or a flow list, whose first line says how many flows to read."""
     text = Text(source)
-    layout = first_lines.layout_of(text.head(), source.path, request.columns, request.form)
+    layout = headers.layout_of(text.head(), source.path, request.columns, request.form)
     request = _settled(layout, request, arrivals)
     arrivals.expected = text.lines
-    gather(batches.of_text(text, layout, arrivals.left_out), layout, arrivals, request.slot_seconds)
+    gather(
+        splitting.of_text(text, layout, arrivals.left_out), layout, arrivals, request.slot_seconds
+    )
     if layout.flows is not None:
-        unannounced = arrivals.left_out[batches.UNANNOUNCED]
-        listed = arrivals.rows + arrivals.left_out.total() - arrivals.left_out[batches.REMARKS]
+        unannounced = arrivals.left_out[splitting.UNANNOUNCED]
+        listed = arrivals.rows + arrivals.left_out.total() - arrivals.left_out[splitting.REMARKS]
         if listed != layout.flows:
             warn(
                 f"the flow list announces {layout.flows:,} flows, but has {listed:,}; "
@@ -155,6 +166,7 @@ def _of_text(source: Source, request: Request, arrivals: Arrivals) -> Trace:
 
 
 def _of_workload(given: Source | Mapping[str, Any], request: Request, arrivals: Arrivals) -> Trace:
+    """Draw the traffic of a config, from a file or a dict."""
     from lqdbounds.files import workload  # pydantic, which no other traffic needs
 
     unused(

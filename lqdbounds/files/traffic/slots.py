@@ -10,8 +10,8 @@ from lqdbounds.core import limits
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.jit import kernel
 from lqdbounds.files.traffic.arrivals import Listed
-from lqdbounds.files.traffic.layout import Layout
-from lqdbounds.files.traffic.moments import TICKS
+from lqdbounds.files.traffic.tables.layout import Layout
+from lqdbounds.files.traffic.times import TICKS
 
 BLOCK = 2**16
 """Rows whose working arrays stay in the processor's cache."""
@@ -52,6 +52,7 @@ def to_slots(rows: Listed, length: Fraction) -> Fraction:
 
 @kernel
 def _common_power_of_ten(ticks: Ints) -> int:
+    """The largest one that divides all ticks, up to a whole unit."""
     power = TICKS
     for tick in ticks:
         while tick % power:

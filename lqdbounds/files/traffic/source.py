@@ -26,6 +26,8 @@ START = 2**12
 
 
 class Compression(NamedTuple):
+    """A compressed format, and how to open a file of it."""
+
     name: str
     magic: bytes
     """A regular expression for the first bytes."""
@@ -33,6 +35,7 @@ class Compression(NamedTuple):
 
 
 def _by_arrow(name: str, file: IO[bytes]) -> Any:
+    """Python's own library has neither zstd nor lz4."""
     import pyarrow as pa
 
     return pa.CompressedInputStream(file, name)
@@ -76,6 +79,7 @@ class Source:
             raise InputError(f"cannot be read: {error.strerror or error}") from None
 
     def _decompressed(self, how: Compression, file: IO[bytes], size: int) -> Iterator[bytes]:
+        """Blocks of `size` bytes. The limit is checked on the way: a small file can hold much."""
         stream = how.opened(file)
         total = 0
         room = 0
@@ -101,6 +105,7 @@ class Source:
 
 
 def _read_if_a_pipe(path: Path) -> bytes | None:
+    """All that a pipe holds, since it can be read only once. None for a regular file."""
     if path != STANDARD_INPUT:
         return None if path.is_file() else read_bytes(path, limits.TRACE_BYTES)
     data = sys.stdin.buffer.read(limits.TRACE_BYTES + 1) if sys.stdin else b""

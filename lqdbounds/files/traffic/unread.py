@@ -1,4 +1,4 @@
-"""Forms that we know but do not read, each with the step that leads on."""
+"""Formats that we recognise but do not read. Each message says how to convert the file."""
 
 import re
 from collections.abc import Sequence
@@ -22,6 +22,8 @@ BINARY = {
 
 
 class Form(NamedTuple):
+    """A text format. If `columns_will_do`, we read it once the user has given --columns."""
+
     line: str
     """A regular expression for the start of one of its first lines."""
     message: str
@@ -72,12 +74,14 @@ FIRST_LINES = 200
 
 
 def refuse_binary(start: bytes) -> None:
+    """Refuse a known binary format by its first bytes."""
     for magic, message in BINARY.items():
         if re.match(magic, start):
             raise InputError(f"this is {message}")
 
 
 def refuse_text(lines: Sequence[str], path: Path, *, has_columns: bool) -> None:
+    """Refuse a known text format by its first lines."""
     first = [line[:1000].replace("\t", " ") for line in lines[:FIRST_LINES]]
     for form in TEXT:
         suffices = has_columns and form.columns_will_do

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from lqdbounds.core.arrays import Ints
 from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.jit import kernel
 from lqdbounds.core.numbers import whole_number
-from lqdbounds.files.traffic.moments import read_time
+from lqdbounds.files.traffic.times import read_time
 
 Mask = NDArray[np.bool_]
 SPACE, PLUS, MINUS, POINT, ZERO, SMALL_E, CAPITAL_E = b" +-.0eE"
@@ -46,6 +46,7 @@ class Cells:
         return np.zeros((len(self.texts), 2), np.int64), np.ones(len(self.texts), np.bool_)
 
     def at(self, rows: Ints) -> list[str]:
+        """The texts of these rows."""
         return [self.texts[row] for row in rows.tolist()]
 
     def counts(self, role: str, rows: Mask, blank: str = "") -> Ints:
@@ -53,9 +54,11 @@ class Cells:
         return self._read(rows, False, lambda text: (_count(role, text.strip() or blank), 0))[:, 0]
 
     def times(self, rows: Mask, per_second: int) -> Ints:
+        """The times in `rows`, each as its whole units and its ticks."""
         return self._read(rows, True, partial(read_time, per_second=per_second))
 
     def _read(self, rows: Mask, decimals: bool, read: Callable[[str], tuple[int, int]]) -> Ints:
+        """Plain cells are read at once. `read` is called for the others, once for each text."""
         values, odd = self.plain(decimals)
         places = np.flatnonzero(odd & rows)
         seen: dict[str, tuple[int, int]] = {}
@@ -93,6 +96,7 @@ class ArrowCells(Cells):
         return bool(empty or (np.frombuffer(data, np.uint8)[ends[:-1]] <= SPACE).any())
 
     def _buffers(self) -> tuple[Any, Any]:
+        """Arrow's layout: where each cell ends, and the bytes of all cells."""
         _, ends, data = self.texts.buffers()
         first = 4 * self.texts.offset
         return np.frombuffer(ends, np.int32, len(self.texts) + 1, first), memoryview(data or b"")
@@ -108,7 +112,16 @@ class ArrowCells(Cells):
         return [str(data[start:stop], "utf-8") for start, stop in spans]
 
 
+class Batch(NamedTuple):
+    """Some rows of a table: the cells of each column that is read."""
+
+    columns: dict[int, Cells]
+    place: Callable[[int], str]
+    """Where a row of the batch stands in its source."""
+
+
 def _count(role: str, text: str) -> int:
+    """A cell as a whole number, in any spelling."""
     if text.isdigit() and text.isascii() and len(text) <= DIGITS:
         return int(text)
     with located(role):

@@ -1,21 +1,20 @@
-"""Text as batches of columns. Arrow splits regular pieces, and `cells.py` all others."""
+"""Text as batches of columns. Arrow splits regular pieces, and `rows.py` all others."""
 
 import re
 from codecs import BOM_UTF8
 from collections import Counter, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
 from lqdbounds.core.errors import InputError
-from lqdbounds.files.traffic import summary
-from lqdbounds.files.traffic.cells import Row, has_plain_quotes, rows_in
-from lqdbounds.files.traffic.layout import Layout
-from lqdbounds.files.traffic.lines import Text
-from lqdbounds.files.traffic.values import ArrowCells, Cells
+from lqdbounds.files.traffic.tables.cells import ArrowCells, Batch, Cells
+from lqdbounds.files.traffic.tables.layout import Layout
+from lqdbounds.files.traffic.text import tshark_summary
+from lqdbounds.files.traffic.text.decoding import Text
+from lqdbounds.files.traffic.text.rows import Row, has_plain_quotes, rows_in
 
 SMALL = 2**16
 """Bytes that Python splits in less time than it takes to import Arrow."""
@@ -35,12 +34,6 @@ TAIL = 1000
 """Bytes at the end of a file in which a footer is sought."""
 
 
-class Batch(NamedTuple):
-    columns: dict[int, Cells]
-    place: Callable[[int], str]
-    """Where a row of the batch stands in its source."""
-
-
 def of_text(text: Text, layout: Layout, left_out: Counter[str]) -> Iterator[Batch]:
     """Threads split the next few pieces meanwhile."""
     ahead = deque[Future[Batch]]()
@@ -54,6 +47,7 @@ def of_text(text: Text, layout: Layout, left_out: Counter[str]) -> Iterator[Batc
 
 
 def _split(piece: bytes, line: int, layout: Layout) -> Batch:
+    """By Arrow if the piece is large and regular, and else in Python."""
     fast = len(piece) > SMALL and _by_arrow(piece, line, layout)
     return fast or _in_python(piece, line, layout)
 
@@ -64,8 +58,8 @@ def _pieces(text: Text, layout: Layout, left_out: Counter[str]) -> Iterator[tupl
     for line, piece in text.pieces(layout.skip):
         piece, remarks = _without_remarks(piece, layout, text.lines - line)
         left_out[REMARKS] += remarks
-        if layout.kind == summary.KIND:
-            piece = summary.as_table(piece)
+        if layout.kind == tshark_summary.KIND:
+            piece = tshark_summary.as_table(piece)
         if layout.delimiter == " " and _is_padded(piece):
             piece = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]+", b" ", piece))
         if flows_left is not None:
@@ -99,6 +93,7 @@ def _without_remarks(piece: bytes, layout: Layout, lines_left: int) -> tuple[byt
 
 
 def _is_padded(piece: bytes) -> bool:
+    """Whether some cells are separated by more than a single space."""
     return piece.startswith(b" ") or any(x in piece for x in (b"\t", b"  ", b"\n ", b" \n"))
 
 
@@ -141,10 +136,12 @@ def _by_arrow(piece: bytes, line: int, layout: Layout) -> Batch | None:
 
 
 def _has_empty_row(piece: bytes, layout: Layout) -> bool:
+    """Whether a line has only empty cells. Arrow would keep it, and we skip it."""
     return bool(re.search(rb'(?m)^[ \t"%s]+$' % layout.delimiter.encode(), piece))
 
 
 def _in_python(piece: bytes, line: int, layout: Layout) -> Batch:
+    """Split any piece, and refuse a row whose cells are in doubt."""
     wanted = layout.wanted
     rows = []
     for row in rows_in(piece.decode(), layout.delimiter, layout.width, line):

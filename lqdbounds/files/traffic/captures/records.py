@@ -6,15 +6,13 @@ import numpy as np
 
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.jit import kernel
-from lqdbounds.files.traffic.links import big_endian, ip_header, passage
-from lqdbounds.files.traffic.moments import TICKS
+from lqdbounds.files.traffic.captures.links import big_endian
+from lqdbounds.files.traffic.times import TICKS
 
 NEEDS_MORE, DAMAGED, OTHER_BLOCK = range(3)
 """Why a walk ends: within a record, at one that cannot be, or at a block for the caller."""
 LONGEST_RECORD = 2**24
 SHORTEST_RECORD = 16
-CHECKSUM = 4
-"""Bytes that some captures keep at the end of an Ethernet frame."""
 
 # pcapng's blocks.
 SECTION = 0x0A0D0D0A
@@ -26,9 +24,6 @@ PACKET_HEADER = 28
 
 LINK, PER_SECOND, OFFSET = range(3)
 """The columns of a table of interfaces. A time counts 1 / PER_SECOND from OFFSET seconds on."""
-
-Known = dict[tuple[int, int, int, int], int]
-"""Numbers, from 0, for each IP version, address in two halves, and `passage` seen so far."""
 
 
 class Packets(NamedTuple):
@@ -43,6 +38,8 @@ class Packets(NamedTuple):
 
 
 class Walk(NamedTuple):
+    """Where and why a walk has ended, and how many `packets` it has found."""
+
     ending: int
     at: int
     """The first byte that is not dealt with."""
@@ -51,6 +48,7 @@ class Walk(NamedTuple):
 
 @kernel(inline=True)
 def number(data: Any, at: int, count: int, big: bool) -> int:
+    """The unsigned number in `count` bytes, which are big-endian if `big`."""
     if big:
         return big_endian(data, at, count)
     value = 0
@@ -72,7 +70,7 @@ def walk_pcap(data: Any, at: int, big: bool, header: int, interface: Ints, out: 
             break
         seconds = number(data, at, 4, big)
         part = number(data, at + 4, 4, big)
-        if part >= interface[PER_SECOND]:
+        if part >= interface[PER_SECOND]:  # some writers forget to carry
             seconds += part // interface[PER_SECOND]
             part %= interface[PER_SECOND]
         out.seconds[count] = seconds
@@ -134,41 +132,3 @@ def _in_ticks(part: int, per_second: int) -> int:
         digit, part = divmod(10 * part, per_second)
         ticks = 10 * ticks + digit
     return ticks
-
-
-@kernel
-def no_destinations() -> Known:
-    return {(0, 0, 0, 0): -1}  # no packet has this key, but numba learns the types from it
-
-
-@kernel
-def destinations(data: Any, packets: Packets, known: Known) -> tuple[Ints, Ints]:
-    """For each packet its number in `known`, or else what `ip_header` says; and the new keys.
-
-    The `length` of an IP packet becomes that without the link's header.
-    """
-    rows = np.empty(len(packets.start), np.int64)
-    new = np.empty((len(rows), 4), np.int64)
-    count = 0
-    for i in range(len(rows)):
-        start = packets.start[i]
-        at = ip_header(data, start, packets.end[i], packets.link[i])
-        if at < 0:
-            rows[i] = at
-            continue
-        way = passage(data, start, packets.link[i])
-        if data[at] >> 4 == 4:
-            key = 4, 0, big_endian(data, at + 16, 4), way
-            own_length = big_endian(data, at + 2, 2)
-        else:
-            key = 6, big_endian(data, at + 24, 8), big_endian(data, at + 32, 8), way
-            own_length = 40 + big_endian(data, at + 4, 2)
-        length = max(packets.length[i] - (at - start), 1)
-        packets.length[i] = own_length if length == own_length + CHECKSUM else length
-        rows[i] = known.get(key, -1)
-        if rows[i] < 0:
-            rows[i] = len(known) - 1
-            known[key] = rows[i]
-            new[count] = key
-            count += 1
-    return rows, new[:count]

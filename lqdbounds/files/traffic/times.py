@@ -29,10 +29,12 @@ DATES = [
 
 
 def _written_out(text: str) -> re.Match[str] | None:
+    """The parts of a date or of a time of day."""
     return next(filter(None, (form.fullmatch(text) for form in (*DATES, TIME_OF_DAY))), None)
 
 
 def is_moment(text: str) -> bool:
+    """Whether a cell could be a time."""
     return as_decimal(text) is not None or _written_out(text) is not None
 
 
@@ -51,6 +53,7 @@ def read_time(text: str, per_second: int) -> tuple[int, int]:
 
 
 def _in_ticks(units: Fraction) -> tuple[int, int]:
+    """The whole units, and the rest in ticks, rounded down."""
     if abs(units) >= LATEST:
         raise ValueError
     return divmod(floor(units * TICKS), TICKS)

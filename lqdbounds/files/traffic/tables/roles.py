@@ -66,6 +66,7 @@ def parse(columns: str | Columns | None) -> Columns:
 
 
 def resolve(columns: Columns, names: Sequence[str], width: int) -> Roles:
+    """Find the columns that the user has named, in a table with these `names` in its header."""
     lower = [name.lower() for name in names]
     roles = {}
     for role, column in columns.items():
@@ -104,4 +105,5 @@ def recognise(names: Sequence[str]) -> Roles | None:
 
 
 def clock(roles: Roles) -> str:
+    """The role that gives the slot or the time."""
     return next(role for role in roles if role in CLOCKS)

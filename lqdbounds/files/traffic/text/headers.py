@@ -11,11 +11,18 @@ from typing import NamedTuple
 from lqdbounds.core.choices import Format
 from lqdbounds.core.errors import InputError, excerpt, located
 from lqdbounds.core.numbers import as_decimal
-from lqdbounds.files.traffic import flow_lists, positions, summary, unread
-from lqdbounds.files.traffic import roles as known
-from lqdbounds.files.traffic.head import DELIMITERS, TITLE_LINES, cells_of, first_rows, names_in
-from lqdbounds.files.traffic.layout import NATIVE, Layout
-from lqdbounds.files.traffic.roles import Columns
+from lqdbounds.files.traffic import unread
+from lqdbounds.files.traffic.tables import roles as known
+from lqdbounds.files.traffic.tables.layout import NATIVE, Layout
+from lqdbounds.files.traffic.tables.roles import Columns
+from lqdbounds.files.traffic.text import flow_lists, positions, tshark_summary
+from lqdbounds.files.traffic.text.rows import (
+    DELIMITERS,
+    TITLE_LINES,
+    cells_of,
+    first_rows,
+    names_in,
+)
 from lqdbounds.model.trace import COLUMNS
 
 
@@ -27,9 +34,11 @@ class Header(NamedTuple):
     names: list[str]
 
     def has(self, wanted: set[str]) -> set[str]:
+        """Those of the `wanted` names that it holds."""
         return wanted & {name.lower() for name in self.names}
 
     def layout(self, kind: str, columns: Columns) -> Layout:
+        """The layout of a table with this header."""
         with located(f"line {self.line}"):
             roles = known.resolve(columns, self.names, len(self.names))
         return Layout(kind, self.line, self.delimiter, len(self.names), roles, self.names)
@@ -57,6 +66,7 @@ def layout_of(lines: Sequence[str], path: Path, columns: Columns, form: Format |
 
 
 def _headers(lines: Sequence[str]) -> Iterator[Header]:
+    """Each of the first lines, split at each delimiter."""
     for number, line in enumerate(lines[:TITLE_LINES], 1):
         for delimiter in DELIMITERS:
             # Text past the last name is a sign of a split cell.
@@ -72,6 +82,7 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _is_data(cells: Sequence[str]) -> bool:
+    """Whether these cells look like a row, rather than a title."""
     return len(cells) >= 3 and sum(as_decimal(cell) is not None for cell in cells) >= 2
 
 
@@ -88,17 +99,28 @@ def _native(lines: Sequence[str]) -> Layout | None:
 
 
 def _packet_log(lines: Sequence[str]) -> Layout:
+    """A table whose header we know, or tshark's summary lines."""
     for line, delimiter, names in _headers(lines):
         if roles := known.recognise(names):
             return Layout("a packet log", line, delimiter, len(names), roles, names)
-    if any(summary.LINE.match(line.replace("\t", " ")) for line in lines[:TITLE_LINES]):
-        skip = next(i for i, line in enumerate(lines) if re.match(summary.START, line.expandtabs()))
-        return Layout(summary.KIND, skip, "\t", len(summary.NAMES), summary.ROLES, summary.NAMES)
+    if any(tshark_summary.LINE.match(line.replace("\t", " ")) for line in lines[:TITLE_LINES]):
+        skip = next(
+            i for i, line in enumerate(lines) if re.match(tshark_summary.START, line.expandtabs())
+        )
+        return Layout(
+            tshark_summary.KIND,
+            skip,
+            "\t",
+            len(tshark_summary.NAMES),
+            tshark_summary.ROLES,
+            tshark_summary.NAMES,
+        )
     raise _unclear(lines)
 
 
 def _is_numbered(rows: Sequence[str], layout: Layout) -> bool:
-    if layout.kind == summary.KIND:
+    """Whether a column of row numbers rises in the first rows."""
+    if layout.kind == tshark_summary.KIND:
         return True
     lower = [name.lower() for name in layout.names]
     column = next((lower.index(name) for name in known.ROW_NUMBERS if name in lower), None)
@@ -111,6 +133,7 @@ def _is_numbered(rows: Sequence[str], layout: Layout) -> bool:
 
 
 def _flow_list(lines: Sequence[str]) -> Layout | None:
+    """A line with a count alone, and under it rows of a known flow list; or else None."""
     for number, line in enumerate(lines[:TITLE_LINES], 1):
         if count := re.fullmatch(r"\s*([0-9]{1,15})[\s,;|]*", line):
             below = [row for row in lines[number:] if row.strip() and not row.startswith("#")]
@@ -148,6 +171,7 @@ def _by_columns(lines: Sequence[str], columns: Columns) -> Layout:
 
 
 def _unclear(lines: Sequence[str]) -> InputError:
+    """The error for a file without a known header, with the flags that would explain it."""
     advice = (
         f"{first_rows(lines)}. If each row is one arrival, name the columns by header or "
         f"position, as in --columns {known.EXAMPLE} or slot=1,queue=2,packets=3; add --flows if "

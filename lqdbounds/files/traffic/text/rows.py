@@ -1,7 +1,7 @@
 """Lines as rows of cells. A quote that belongs to free text swallows nothing."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -9,10 +9,18 @@ from lqdbounds.core.jit import kernel
 
 QUOTE, SPACE, NEWLINE = b'" \n'
 MOST_LINES = 100
-"""That one quoted cell may span."""
+"""The lines that one quoted cell may span."""
+DELIMITERS = "\t;|, "
+"""In order of preference: a comma can also mark decimals, and a space can pad."""
+TITLE_LINES = 100
+LONGEST_HEADER = 100_000
+COMMENT_MARK = re.compile(r"^#fields\s|^#+")
+"""Which may stand before a header. The first is Zeek's."""
 
 
 class Row(NamedTuple):
+    """The cells of a row that starts in this `line`."""
+
     line: int
     cells: list[str]
     stray: list[int]
@@ -21,6 +29,7 @@ class Row(NamedTuple):
 
 @cache
 def _cell(delimiter: str) -> re.Pattern[str]:
+    """A regular expression for one cell, quoted or plain."""
     other = re.escape(delimiter)
     padding = "" if delimiter == " " else " *"
     quoted = rf'{padding}"(?P<quoted>(?:[^"]|"")*+)"{padding}(?={other}|\n|\Z)'
@@ -90,3 +99,23 @@ def has_plain_quotes(data: Any, delimiter: int) -> bool:
                 at += 1
         at += 1
     return True
+
+
+def cells_of(line: str, delimiter: str) -> list[str]:
+    """The cells of one of a file's first lines, without their padding."""
+    line = line[:LONGEST_HEADER]
+    if delimiter == " ":
+        line = " ".join(line.split())
+    return [cell.strip() for row in rows_in(line, delimiter, 0) for cell in row.cells]
+
+
+def names_in(line: str, delimiter: str) -> list[str]:
+    """The cells of a line that may be a header."""
+    return cells_of(COMMENT_MARK.sub("", line), delimiter)
+
+
+def first_rows(lines: Sequence[str]) -> str:
+    """Words for a message, which show how the file begins."""
+    rows = [line.strip() for line in lines if line.strip()][:3]
+    shown = [repr(row[:60]) if row.isprintable() else ascii(row)[:64] for row in rows]
+    return "the file begins " + ", ".join(shown)

@@ -11,11 +11,17 @@ from itertools import product
 
 from lqdbounds.core.errors import InputError
 from lqdbounds.core.warn import warn
-from lqdbounds.files.traffic import roles as known
-from lqdbounds.files.traffic.head import DELIMITERS, TITLE_LINES, cells_of, first_rows, names_in
-from lqdbounds.files.traffic.layout import Layout
-from lqdbounds.files.traffic.moments import is_moment
-from lqdbounds.files.traffic.roles import Columns
+from lqdbounds.files.traffic.tables import roles as known
+from lqdbounds.files.traffic.tables.layout import Layout
+from lqdbounds.files.traffic.tables.roles import Columns
+from lqdbounds.files.traffic.text.rows import (
+    DELIMITERS,
+    TITLE_LINES,
+    cells_of,
+    first_rows,
+    names_in,
+)
+from lqdbounds.files.traffic.times import is_moment
 
 NO_NAME = re.compile(r"[+-]?\.?\d.*|(?i:[+-]?(nan|inf)|n/?a|null|none|nat)|#N/A|#[A-Z/0]+[!?]")
 """What starts like a number, or stands for a missing one, is a cell of a row and not a header."""
@@ -42,13 +48,16 @@ class Table:
         return cells[column]
 
     def is_tshark_header(self, cells: Sequence[str]) -> bool:
+        """Whether the clock's cell is one of tshark's field names."""
         return len(cells) > self.clock and bool(known.TSHARK_FIELD.fullmatch(cells[self.clock]))
 
     def is_comment(self, line: str) -> bool:
+        """Whether the line starts with a `#` that belongs to no cell."""
         starts_with_label = self.roles.get("queue") == 0  # which may be any text
         return line.startswith("#") and not (starts_with_label or NO_NAME.match(line))
 
     def is_row(self, line: str, line_below: str) -> bool:
+        """Whether the line holds data, good or bad, and is no title or header."""
         cells = cells_of(line, self.delimiter)
         if self.is_comment(line):
             return False
@@ -65,12 +74,14 @@ class Table:
         return all(cells[column] for column in self.roles.values()) and not self._has_values(cells)
 
     def _has_values(self, cells: Sequence[str]) -> bool:
+        """Whether a cell that we read has a number, a time or one of the known labels."""
         read = [cells[column] for column in self.roles.values()]
         has_number = any(NO_NAME.fullmatch(cell) or is_moment(cell) for cell in read)
         return has_number or self._label(cells) in self.labels
 
 
 def layout_of(lines: Sequence[str], columns: Columns) -> Layout:
+    """The layout of a file that starts with `lines`."""
     table = Table(lines, columns)
     below = [*lines[1:], ""]
     numbers = range(min(len(lines), TITLE_LINES + 1))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from lqdbounds.files.traffic.roles import Roles
+from lqdbounds.files.traffic.tables.roles import Roles
 
 Numbers = Sequence[Decimal]
 PRIORITIES = 256
@@ -13,6 +13,8 @@ LONGEST_RUN = 1000
 
 
 class Form(NamedTuple):
+    """The columns of one simulator's flow list."""
+
     kind: str
     names: Sequence[str]
     roles: Roles
@@ -21,6 +23,7 @@ class Form(NamedTuple):
 
 
 def _start_and_stop(rows: Sequence[Numbers]) -> bool:
+    """Whether the last two columns are times, and not HPCC's bytes and start."""
     in_order = all(start <= stop and start < LONGEST_RUN for *_, start, stop in rows)
     return in_order or any(start % 1 for *_, start, _ in rows if start < LONGEST_RUN)
 

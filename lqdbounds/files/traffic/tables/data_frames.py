@@ -7,10 +7,9 @@ from typing import Any
 
 from lqdbounds.core import limits
 from lqdbounds.core.errors import InputError
-from lqdbounds.files.traffic.batches import Batch
-from lqdbounds.files.traffic.layout import Layout
 from lqdbounds.files.traffic.source import Source
-from lqdbounds.files.traffic.values import ArrowCells, Cells
+from lqdbounds.files.traffic.tables.cells import ArrowCells, Batch, Cells
+from lqdbounds.files.traffic.tables.layout import Layout
 
 ROWS = 2**18
 """In a batch."""
@@ -22,6 +21,7 @@ def keys_of(frame: Any) -> list[Any]:
 
 
 def batches_of(frame: Any, layout: Layout) -> Iterator[Batch]:
+    """The wanted columns, a batch of rows at a time."""
     keys = keys_of(frame)
     for first in range(0, len(frame), ROWS):
         rows = frame[first : first + ROWS]
@@ -30,6 +30,7 @@ def batches_of(frame: Any, layout: Layout) -> Iterator[Batch]:
 
 
 def is_parquet(source: Source) -> bool:
+    """The magic number could begin a text, so the first byte of a page is checked too."""
     return source.start.startswith(b"PAR1\x15")
 
 
@@ -54,6 +55,7 @@ class Parquet:
         limits.within("its size once decompressed", unpacked, limits.TRACE_BYTES)
 
     def batches(self, layout: Layout) -> Iterator[Batch]:
+        """The wanted columns, a batch of rows at a time."""
         first = 0
         with _if_damaged():
             for rows in self.file.iter_batches(ROWS, columns=[self.keys[c] for c in layout.wanted]):
@@ -64,6 +66,7 @@ class Parquet:
 
 @contextmanager
 def _if_damaged() -> Iterator[None]:
+    """Turn Arrow's errors into one short message."""
     import pyarrow as pa
 
     try:
@@ -74,10 +77,12 @@ def _if_damaged() -> Iterator[None]:
 
 
 def _row(first: int, row: int) -> str:
+    """The place of a row, in the batch that starts at `first`."""
     return f"row {first + row + 1}"
 
 
 def _as_cells(column: Any) -> Cells:
+    """A column as texts, with a missing value as an empty cell."""
     import pyarrow as pa
     import pyarrow.compute as pc
 

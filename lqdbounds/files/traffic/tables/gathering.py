@@ -9,12 +9,11 @@ import numpy as np
 
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.errors import InputError
-from lqdbounds.files.traffic import roles
 from lqdbounds.files.traffic.arrivals import EMPTY, EXCLUDED, Arrivals, Listed, Queues
-from lqdbounds.files.traffic.batches import Batch
-from lqdbounds.files.traffic.layout import Layout
-from lqdbounds.files.traffic.moments import TICKS
-from lqdbounds.files.traffic.values import BadCell, Mask
+from lqdbounds.files.traffic.tables import roles
+from lqdbounds.files.traffic.tables.cells import BadCell, Batch, Mask
+from lqdbounds.files.traffic.tables.layout import Layout
+from lqdbounds.files.traffic.times import TICKS
 
 ADDRESS = r"(\d+\.\d+\.\d+\.\d+|[\da-f]*:[\da-f:.]*:[\da-f.]*)"
 TUNNELLED = re.compile(rf"{ADDRESS}(,{ADDRESS})+")
@@ -24,6 +23,7 @@ TUNNELLED = re.compile(rf"{ADDRESS}(,{ADDRESS})+")
 def gather(
     batches: Iterable[Batch], layout: Layout, arrivals: Arrivals, slot_seconds: Fraction | None
 ) -> None:
+    """Add the rows of all batches to `arrivals`. A bad cell is refused with its place."""
     for batch in batches:
         try:
             if layout.wide:
@@ -37,6 +37,7 @@ def gather(
 def _moments(
     batch: Batch, layout: Layout, rows: Mask, arrivals: Arrivals
 ) -> tuple[Ints, Ints | None]:
+    """The slots of some rows, or else the units and the ticks of their times."""
     clock = roles.clock(layout.roles)
     cells = batch.columns[layout.roles[clock]]
     if clock == "slot":
@@ -50,6 +51,7 @@ def _moments(
 def _of_rows(
     batch: Batch, layout: Layout, arrivals: Arrivals, slot_seconds: Fraction | None
 ) -> Listed:
+    """The arrivals of a table that has one in each row."""
     queue = _queue_numbers(batch, layout.roles["queue"], arrivals.queues)
     if roles.SECOND_QUEUE in layout.roles:
         column = layout.roles[roles.SECOND_QUEUE]
@@ -64,11 +66,11 @@ def _of_rows(
     size = np.ones(rows.sum(), np.int64)
     for role in layout.roles.keys() & set(roles.SIZES):
         size = batch.columns[layout.roles[role]].counts(role, rows)
-    if "stop" in layout.roles:
+    if "stop" in layout.roles:  # such a flow ends then, even if it has packets left
         assert ticks is not None and slot_seconds
         stop = batch.columns[layout.roles["stop"]].times(rows, 1).astype(object)
         lasts = (stop[:, 0] - units) * TICKS + stop[:, 1] - ticks  # in Python's integers
-        slots = -(-lasts // (slot_seconds * TICKS))
+        slots = -(-lasts // (slot_seconds * TICKS))  # rounded up
         if (lasts < 0).any():
             raise BadCell(
                 int(np.flatnonzero(rows)[lasts.argmin()]), "the flow stops before its start"
@@ -90,6 +92,7 @@ def _queue_numbers(batch: Batch, column: int, queues: Queues, rows: Mask | None 
 
 
 def _of_wide(batch: Batch, layout: Layout, arrivals: Arrivals) -> Listed:
+    """The arrivals of a table that has a column for each queue."""
     rows = np.ones(len(batch.columns[layout.wanted[0]].texts), np.bool_)
     units, ticks = _moments(batch, layout, rows, arrivals)
     numbers = []

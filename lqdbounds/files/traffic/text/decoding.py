@@ -36,6 +36,7 @@ class Text:
         raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252, and not a capture")
 
     def _survey(self) -> int:
+        """Count the lines. Raise UnicodeError if the file does not have `encoding`."""
         lines = 1
         blank = True
         try:

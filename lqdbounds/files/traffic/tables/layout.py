@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from lqdbounds.core.choices import Format
 from lqdbounds.core.errors import InputError, excerpt
-from lqdbounds.files.traffic import roles as known
-from lqdbounds.files.traffic.roles import Columns, Roles
+from lqdbounds.files.traffic.tables import roles as known
+from lqdbounds.files.traffic.tables.roles import Columns, Roles
 from lqdbounds.model.trace import COLUMNS
 
 NATIVE = "a trace"
@@ -31,14 +31,17 @@ class Layout:
 
     @property
     def native(self) -> bool:
+        """Whether this is our own format, with the columns slot, queue and packets."""
         return self.kind == NATIVE
 
     @property
     def wanted(self) -> list[int]:
+        """The columns that are read."""
         return sorted({*self.roles.values(), *self.wide.values()})
 
     @property
     def by_tshark(self) -> bool:
+        """Whether the header has tshark's field names."""
         return any(known.TSHARK_FIELD.fullmatch(name) for name in self.names)
 
     @property
@@ -63,6 +66,7 @@ class Layout:
         return self.names[self.roles[role]].lower() if self.names and role in self.roles else ""
 
     def name(self, column: int) -> str:
+        """What a message calls a column."""
         return excerpt(self.names[column]) if self.names else f"column {column + 1}"
 
     def as_wide(self) -> "Layout":

@@ -41,6 +41,7 @@ OUTGOING = 4
 
 @kernel(inline=True)
 def big_endian(data: Any, at: int, count: int) -> int:
+    """The unsigned number in `count` bytes, in the network's byte order."""
     number = 0
     for i in range(count):
         number = number << 8 | data[at + i]
@@ -109,6 +110,7 @@ def _after_type(data: Any, type_at: int, at: int, end: int) -> int:
 
 @kernel(inline=True)
 def _after_labels(data: Any, at: int, end: int) -> int:
+    """Where the content starts behind a stack of MPLS labels, each of four bytes."""
     while at + 4 <= end:
         at += 4
         if data[at - 2] & 1:  # the bottom of the stack
@@ -118,6 +120,7 @@ def _after_labels(data: Any, at: int, end: int) -> int:
 
 @kernel(inline=True)
 def _after_ppp(data: Any, at: int, end: int) -> int:
+    """Where the IP header starts behind PPP's."""
     if at + 4 > end:
         return CUT_OFF
     if big_endian(data, at, 2) == PPP_FRAMING:

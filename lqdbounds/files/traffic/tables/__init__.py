@@ -1,0 +1,1 @@
+"""Tables from any source: what their columns mean, and their cells as arrivals."""
