@@ -66,6 +66,8 @@ policies: $(BIN)/.installed
 	$(RUN) worst-case --policy lqd --ports 2 --buffer 8 --out results/worst --name lqd-2-8
 	$(RUN) simulate $(CAPTURE) $(OTHERS) --buffer 60kB
 	$(RUN) simulate $(CAPTURE) $(OTHERS) $(patsubst %,--buffer %kB,15 30 60 90 120 180 240)
+	$(RUN) simulate configs/workloads/bursts.yaml --buffer 1MB --out results/traffic \
+		$(patsubst %,--policy %,dynamic-thresholds abm occamy profile)
 
 # Searches on from the stored worst inputs, and stores what it finds. No ratio falls.
 worst-inputs: $(BIN)/.installed

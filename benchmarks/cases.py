@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.captures import captures
 from benchmarks.measure import LQDBOUNDS, Rows, lqdbounds, process
 from benchmarks.rules import attacks, rules
-from benchmarks.traffic import traces
+from benchmarks.traffic import traces, workloads
 
 TEXTBOOK = """
 from lqdbounds import phi
@@ -117,6 +117,7 @@ CASES = [
     simulation,
     traces,
     captures,
+    workloads,
     scaling,
     records,
     search,

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from benchmarks.measure import Measured, Rows, lqdbounds, process
+from benchmarks.measure import ROOT, Measured, Rows, lqdbounds, process
 
 RANDOM_TRACE = """
 import sys, numpy as np, pandas as pd
@@ -65,3 +65,15 @@ def traces(folder: Path) -> Rows:
             yield f"… with {policy}", f"{run}; {run.seconds / large.seconds:.2f} times as long"
     process(sys.executable, "-c", FLOW_LIST, path)
     yield "flow list, 1e7 packets", str(simulate("--rate", "10Gbps"))
+
+
+def workloads(folder: Path) -> Rows:
+    config = ROOT / "configs/workloads/bursts.yaml"
+    line = ["--buffer", "1MB", "--out", folder]
+    for policy in ("dynamic-thresholds", "abm", "occamy", "profile"):
+        line += ["--policy", policy]
+    yield "4 burst sizes, 5 seeds, 4 policies", str(lqdbounds("simulate", config, *line, runs=3))
+    text = config.read_text().replace("web-search", str(config.parent / "web-search"))
+    longer = folder / "longer.yaml"
+    longer.write_text(text.replace("[1, 2, 3, 4, 5]", str(list(range(25)))))
+    yield "… 25 seeds", str(lqdbounds("simulate", longer, *line))

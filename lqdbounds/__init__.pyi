@@ -40,6 +40,8 @@ from .jobs.sweep import sweep as sweep
 from .jobs.theorems import Theorems as Theorems
 from .jobs.theorems import harmonic as harmonic
 from .jobs.theorems import theorems as theorems
+from .jobs.workload_sweep import WorkloadSweep as WorkloadSweep
+from .jobs.workload_sweep import sweep_workload as sweep_workload
 from .jobs.worst_case import WorstCase as WorstCase
 from .jobs.worst_case import WorstCases as WorstCases
 from .jobs.worst_case import worst_case as worst_case

@@ -21,32 +21,39 @@ LINKS = {
     "ppp": (9, lambda kind, ppp: ppp),
     "framed ppp": (50, lambda kind, ppp: b"\xff\x03" + ppp),
     "cisco": (104, lambda kind, ppp: b"\x0f\x00" + kind),
+    "cisco on ppp": (50, lambda kind, ppp: b"\x8f\x00" + kind),
     "raw": (101, lambda kind, ppp: b""),
     "loopback": (0, lambda kind, ppp: b"\x02\0\0\0" if ppp[1] == 0x21 else b"\x18\0\0\0"),
 }
 
 
-def frame(address, length, link="ethernet"):
-    """The headers of a UDP packet, or of ARP for no address; and the length of the whole frame."""
+def frame(address, length, link="ethernet", *, stated=None, protocol=17, port=0):
+    """The headers of an IP packet, or of ARP for no address; and the length of the whole frame.
+
+    The IP header states another length than the frame has if that is given.
+    """
+    stated = length if stated is None else stated
     if address is None:
         return ETHERNET + b"\x08\x06" + bytes(28), length
     packed = ipaddress.ip_address(address).packed
     _, header = LINKS[link]
     if len(packed) == 4:
         before = header(b"\x08\x00", b"\x00\x21")
-        ip = struct.pack(">BBHIBBH4s4s", 69, 0, 28, 0, 64, 17, 0, bytes(4), packed)
+        ip = struct.pack(">BBHIBBH4s4s", 69, 0, stated, 0, 64, protocol, 0, bytes(4), packed)
     else:
         before = header(b"\x86\xdd", b"\x00\x57")
-        ip = struct.pack(">IHBB16s16s", 6 << 28, 8, 17, 64, bytes(16), packed)
-    return before + ip + bytes(8), len(before) + length
+        ip = struct.pack(
+            ">IHBB16s16s", 6 << 28, max(stated - 40, 0), protocol, 64, bytes(16), packed
+        )
+    return before + ip + struct.pack(">HHI", 0, port, 0), len(before) + length
 
 
-def pcap(packets, order="<", digits=9, link="ethernet"):
+def pcap(packets, order="<", digits=9, link="ethernet", **header):
     """`packets` are (nanoseconds, address, length without the link's header)."""
     magic = 0xA1B23C4D if digits == 9 else 0xA1B2C3D4
     parts = [struct.pack(f"{order}IHHIIII", magic, 2, 4, 0, 0, 96, LINKS[link][0])]
     for time, address, length in packets:
-        data, length = frame(address, length, link)
+        data, length = frame(address, length, link, **header)
         moment = divmod(time // 10 ** (9 - digits), 10**digits)
         parts.append(struct.pack(f"{order}IIII", *moment, len(data), length) + data)
     return b"".join(parts)

@@ -1,5 +1,6 @@
 """`lqdbounds simulate` and `lqdbounds trace`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,7 +10,7 @@ from lqdbounds.cli import console, inputs, options, outputs
 from lqdbounds.cli.reading import DEFAULTS, Reading, with_reading_options
 from lqdbounds.core import units
 from lqdbounds.core.choices import Ties
-from lqdbounds.core.errors import located
+from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.warn import unused
 from lqdbounds.files.kinds import is_workload, start_of
 from lqdbounds.files.names import checked_name, figure_paths, picture_paths, table_paths
@@ -44,6 +45,7 @@ def simulate(
 
     It reads workloads, traces, packet logs, flow lists, wide tables, Parquet, pcap and pcapng; and
     standard input as -. With --out it also draws the occupancy or, for several buffers, the loss.
+    A workload with lists is run for each seed and value, on all cores, and its mean loss is drawn.
 
     \b
     Example:
@@ -58,13 +60,24 @@ def simulate(
     sizes = [
         units.buffer_packets(each, units.packet_bytes(reading.packet_size)) for each in buffer or []
     ]
+    if out is None:
+        unused("without --out", name=name)
+    if source and _has_lists(source):
+        if k is not None or cycles is not None:
+            raise InputError(f"{source}: --k and --cycles are for schedules, not for a workload")
+        name = checked_name(name, f"{source.stem}-loss")
+        if out:
+            means = table_paths(out, f"{name}-means")
+            outputs.check(table_paths(out, name) + picture_paths(out, name) + means, source)
+        runs = _swept(source, policies, sizes, ties, ports, reading)
+        outputs.deliver_result(runs, out, name, source.stem, as_json)
+        return
+
     with console.working():
         first = sizes[0] if sizes else None
         instance, size, title = inputs.config_or_trace(source, k, first, ports, cycles, reading)
     if not any(map(units.in_bytes, buffer or [])):
         inputs.check_packet_size(instance, reading.packet_size)
-    if out is None:
-        unused("without --out", name=name)
     name = checked_name(name, f"{title}-{'loss' if len(sizes) > 1 else 'simulated'}")
     if out:
         extras = table_paths(out, f"{name}-queues") + figure_paths(out, f"{name}-occupancy")
@@ -78,6 +91,45 @@ def simulate(
     outputs.deliver_result(result, out, name, title, as_json)
     if isinstance(result, lb.Comparison) and result.details and not as_json:
         print(f"\n{queues_table(result, title, SHOWN_QUEUES)}")
+
+
+def _has_lists(source: Path) -> bool:
+    """Whether the file is a workload that asks for several runs."""
+    if not is_workload(start_of(source)):
+        return False
+    from lqdbounds.jobs.workload_sweep import load_plan
+
+    return load_plan(source, None).has_lists
+
+
+def _swept(
+    source: Path,
+    policies: list["lb.NamedPolicy"],
+    buffers: list[int],
+    ties: Ties | None,
+    ports: int | None,
+    reading: Reading,
+) -> "lb.WorkloadSweep":
+    """All runs of a workload with lists."""
+    if not buffers:
+        raise InputError(f"{source}: a workload needs --buffer")
+    if len(set(buffers)) > 1:
+        raise InputError(
+            f"{source}: a workload with lists takes one --buffer; run it once for each buffer"
+        )
+    given = reading.given()
+    used = {key: given.pop(key) for key in ("packet_size", "order", "until") if key in given}
+    unused("on a workload", **given)
+    with located(source), console.working() as progress:
+        return lb.sweep_workload(
+            source,
+            policies,
+            buffer=buffers[0],
+            ties=ties or Ties.OLDEST,
+            ports=ports,
+            progress=progress,
+            **used,
+        )
 
 
 def trace(

@@ -106,3 +106,8 @@ def duration_text(seconds: Fraction) -> str:
     """In the largest unit of which there is at least one."""
     name = next((name for name, count in PER_SECOND.items() if seconds * count >= 1), "ns")
     return f"{float(seconds * PER_SECOND[name]):g} {name}"
+
+
+def bytes_text(size: int) -> str:
+    """In kB, if that is a whole number."""
+    return f"{size // 1000} kB" if size % 1000 == 0 else f"{size} bytes"

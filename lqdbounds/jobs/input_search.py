@@ -10,9 +10,8 @@ from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.numbers import switch_words
 from lqdbounds.core.progress import Progress
 from lqdbounds.core.rounding import run_ratio
-from lqdbounds.core.warn import warn
 from lqdbounds.files.stored_inputs import read_inputs
-from lqdbounds.model.policies.copies import Original, code_checksum
+from lqdbounds.model.policies.copies import code_checksum
 from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.trace import Trace
 from lqdbounds.searching import loop
@@ -25,7 +24,7 @@ from lqdbounds.searching.inputs.search import InputSearch
 from lqdbounds.searching.inputs.tidying import tidied
 from lqdbounds.searching.inputs.words import in_words
 from lqdbounds.searching.islands import Archipelago, Island
-from lqdbounds.searching.pool import InProcess, open_pool
+from lqdbounds.searching.pool import open_pool, pool_for
 
 DEFAULT_SECONDS = 60
 
@@ -94,10 +93,7 @@ def searched(
     promised = max(start_ratio, islands.state.ranked[0].score)  # no result may be below these
     budget = Budget.of(options.seconds, options.evaluations, DEFAULT_SECONDS)
     with open_pool(options.workers, options.scheduler) as pool:
-        if not all(pool.map(Original.travels, [judge.original])):
-            warn("the policy cannot be sent to other processes, so one core does the search")
-            pool = InProcess()
-        loop.advance(islands, budget, path, pool, progress)
+        loop.advance(islands, budget, path, pool_for([judge.original], pool), progress)
 
     state = islands.state
     best = state.ranked[0]

@@ -94,8 +94,7 @@ def search(
         population: Without ports, the candidates in a generation (32).
         sigma: Without ports, the first step size, as a logarithm (0.3).
         checkpoint: A file that the search is saved to as it goes, and that it resumes from.
-        workers: Local processes. The default is one per core; a script that uses several must
-            guard its entry point with `if __name__ == "__main__"`.
+        workers: Local processes. The default is one per core.
         scheduler: The address of a Dask scheduler to use instead.
         progress: Called with the share that is done, and a status.
     """

@@ -123,7 +123,7 @@ def compare(
     if isinstance(instance, Trace) and buffer is not None and cycles is None:
         size = _packets(instance, buffer)
         announce(durations.trace_run(instance, size, named))
-        result = _on_trace(instance, size, named, Ties(ties), progress)
+        result = on_trace(instance, size, named, Ties(ties), progress)
         _warn_if_never_full(result)
         return result
     if isinstance(instance, Trace) or buffer is not None:
@@ -189,7 +189,7 @@ def loss_curve(
     with each_once():
         for done, size in enumerate(sizes):
             step = part(progress, done, len(sizes), f"B = {size}")
-            comparisons.append(_on_trace(trace, size, fresh, Ties(ties), step))
+            comparisons.append(on_trace(trace, size, fresh, Ties(ties), step))
     _warn_if_never_full(comparisons[0])
     return LossCurve(comparisons)
 
@@ -198,9 +198,10 @@ def _packets(trace: Trace, buffer: int | str) -> int:
     return units.buffer_packets(buffer, trace.packet_size)
 
 
-def _on_trace(
+def on_trace(
     trace: Trace, buffer: int, named: list[NamedPolicy], ties: Ties, progress: Progress
 ) -> Comparison:
+    """`compare` for arguments that have been checked."""
     policies = {each.label: each for each in named}
     totals, details = side_by_side(trace, buffer, ties, policies, progress)
     sent = [int(details.sent[each.label].sum()) for each in named]

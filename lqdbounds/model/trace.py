@@ -31,6 +31,9 @@ class Reading:
     packet_size: int
     slot_seconds: Fraction | None
     has_bytes: bool
+    load: float | None = None
+    byte_load: float | None = None
+    """Of a workload, as measured: its packets, and its bytes, over what the ports can send."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +100,7 @@ class Trace:
             rows: Triples (slot, queue label, packets), or a data frame with those three columns.
             order: `queue` offers a slot's packets together; `file`, one by one as they are listed.
         """
+        rows = collected(rows)
         index: dict[str, int] = {}
         table = []
         for number, row in enumerate(_frame_rows(rows) if hasattr(rows, "columns") else rows, 1):
@@ -188,6 +192,11 @@ def check_exportable(schedule: Schedule, cycles: int) -> None:
     rows = limits.whole("cycles", cycles, 1, limits.RUN_SLOTS) * rows_per_cycle(schedule)
     limits.within("the number of rows in the trace", rows, limits.TRACE_ROWS)
     limits.within("the number of packets in the trace", rows * schedule.buffer, limits.PACKETS)
+
+
+def collected(frame: Any) -> Any:
+    """A LazyFrame of polars as a data frame, and anything else as it is."""
+    return frame.collect() if type(frame).__name__ == "LazyFrame" else frame
 
 
 def _frame_rows(frame: Any) -> Iterable[tuple[Any, ...]]:

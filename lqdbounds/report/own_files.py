@@ -13,6 +13,7 @@ from lqdbounds.report.makers import OWN_FILES, Contents
 from lqdbounds.report.results import figure_files, table
 from lqdbounds.report.tables.search import best_table
 from lqdbounds.report.tables.traffic import queues_table
+from lqdbounds.report.tables.workloads import means_table
 
 if TYPE_CHECKING:
     from lqdbounds.jobs.adversary import Tournament
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from lqdbounds.jobs.search import Found
     from lqdbounds.jobs.simulate import Comparison
     from lqdbounds.jobs.sweep import Sweep
+    from lqdbounds.jobs.workload_sweep import WorkloadSweep
     from lqdbounds.jobs.worst_case import WorstCase, WorstCases
     from lqdbounds.model.trace import Trace
     from lqdbounds.proof.certificate import Certificate
@@ -88,6 +90,12 @@ def tournament_files(result: Tournament, folder: Path, name: str, title: str) ->
 @OWN_FILES.register
 def trace_files(result: Trace, folder: Path, name: str, title: str) -> Contents:
     return {folder / f"{name}.csv": trace_text(result)}
+
+
+@OWN_FILES.register
+def workload_files(result: WorkloadSweep, folder: Path, name: str, title: str) -> Contents:
+    files = figure_files(result, folder, name) | table(result, title).files(folder, name)
+    return files | means_table(result, title).files(folder, f"{name}-means")
 
 
 @OWN_FILES.register

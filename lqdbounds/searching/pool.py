@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
+from importlib.machinery import ModuleSpec
 from multiprocessing.connection import Connection
 from typing import Any, Protocol, TypeVar
 
@@ -19,6 +20,7 @@ from lqdbounds.core import limits
 from lqdbounds.core.errors import CheckError, InputError, excerpt
 from lqdbounds.core.signals import STOPPING, Stopped, signal_main_thread, unwinding_on
 from lqdbounds.core.warn import each_once, gathering, unused, warn
+from lqdbounds.model.policies.copies import Original
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -74,6 +76,14 @@ def open_pool(workers: int | None = None, scheduler: str | None = None) -> Itera
         lifeline.close()
 
 
+def pool_for(policies: Sequence[Any], pool: Pool) -> Pool:
+    """`pool`, if its workers can rebuild each `Original` of the policies; else this process."""
+    if all(pool.map(Original.travels, policies)):
+        return pool
+    warn("the policy cannot be sent to other processes, so one core does the work")
+    return InProcess()
+
+
 class InProcess:
     size = 1
 
@@ -88,8 +98,25 @@ class _Processes:
         self.relay = _Relay()
 
     def map(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterable[R]:
-        futures = [self.executor.submit(partial(_run_task, function), task) for task in tasks]
+        with _without_the_script():  # submitting starts the workers
+            futures = [self.executor.submit(partial(_run_task, function), task) for task in tasks]
         return (self.relay(future.result()) for future in futures)
+
+
+@contextmanager
+def _without_the_script() -> Iterator[None]:
+    """Keep new workers from running the user's script again, as they otherwise would.
+
+    They need nothing of it, since a policy travels with its code. So a script needs no
+    `if __name__ == "__main__"`. Python leaves out a main module that is itself named `__main__`.
+    """
+    main = sys.modules["__main__"]
+    spec = getattr(main, "__spec__", None)
+    main.__spec__ = ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        main.__spec__ = spec
 
 
 def _start_worker(lifeline: Connection) -> None:

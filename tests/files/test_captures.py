@@ -16,7 +16,7 @@ import pytest
 from traffic_forms import packets_of, rows_of, written
 
 import lqdbounds as lb
-from lqdbounds.files.traffic.captures import links, pcap, records
+from lqdbounds.files.traffic.captures import ip, links, pcap, records
 
 
 def offered(trace):
@@ -42,11 +42,11 @@ def test_what_dpkt_writes_is_read_as_dpkt_reads_it(tmp_path, writer):
     capture = writer(file, snaplen=9000)
     expected = Counter()
     for slot in range(1, 200):
-        ip = dpkt.ip.IP(dst=rng.randbytes(1) * 4, data=bytes(rng.choice([9, 1480, 1481])))
-        frame = bytes(dpkt.ethernet.Ethernet(data=ip)) + bytes(rng.choice([0, 4]))  # a checksum
+        packet = dpkt.ip.IP(dst=rng.randbytes(1) * 4, data=bytes(rng.choice([9, 1480, 1481])))
+        frame = bytes(dpkt.ethernet.Ethernet(data=packet)) + bytes(rng.choice([0, 4]))  # a checksum
         capture.writepkt(frame, ts=slot / 8)
-        ip = dpkt.ethernet.Ethernet(frame).data
-        expected[slot, str(ipaddress.ip_address(ip.dst))] = -(-ip.len // 1500)
+        packet = dpkt.ethernet.Ethernet(frame).data
+        expected[slot, str(ipaddress.ip_address(packet.dst))] = -(-packet.len // 1500)
     assert rows_of(lb.load_trace(written(tmp_path, file.getvalue()), rate=96000)) == expected
 
 
@@ -74,7 +74,7 @@ class Strict:
 @pytest.fixture
 def in_python(monkeypatch):
     """The kernels as they are written, where no stray read can go unnoticed."""
-    for module in (links, records):
+    for module in (ip, links, records):
         for name, value in vars(module).items():
             if hasattr(value, "py_func"):
                 monkeypatch.setattr(module, name, value.py_func)
@@ -94,13 +94,14 @@ def test_no_frame_is_read_past_its_end(in_python):
     rng = random.Random(0)
     for _ in range(20_000):
         name = rng.choice(list(captures.LINKS))
-        frame, _ = captures.frame(rng.choice(["192.0.2.1", "::1"]), 99, name)
-        frame = damaged(frame, rng)
+        whole, _ = captures.frame(rng.choice(["192.0.2.1", "::1"]), 99, name)
+        frame = damaged(whole, rng)
         link, _ = captures.LINKS[name]
         at = links.ip_header(Strict(frame), 0, len(frame), link)
         if at >= 0:
             assert at + (20 if frame[at] >> 4 == 4 else 40) <= len(frame)
             assert links.passage(Strict(frame), 0, link) >= 0
+            assert not ip.is_tunnel(Strict(frame), at, len(frame)) or frame != whole
 
 
 @pytest.mark.parametrize("write", [captures.pcap, captures.pcapng])

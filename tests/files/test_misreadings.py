@@ -1,9 +1,14 @@
 """Files that could be misread: each gives the right number, a warning, or a refusal."""
 
+import bz2
 import io
+import lzma
+import os
+import subprocess
 import sys
 
 import captures
+import pandas as pd
 import pytest
 from traffic_forms import EPOCH, log, rows_of, written
 
@@ -21,6 +26,20 @@ SUMMARY = """Capturing on 'any'
     4 0.000024 fe80::1 → 2001:db8::2 ICMPv6 86 Hello
 4 packets captured
 """
+NFDUMP = "ts,da,ipkt\n0,a,3\n1e-6,b,4\n"
+NFDUMP_FLAGS = "--flows --columns time=ts,queue=da,packets=ipkt"
+ONE_ROW = b"time,dst\n0,a\n"
+FRAME_LENGTHS = "frame.time_epoch\tip.dst\tframe.len"
+
+
+def steady(length, gap=13_000, count=20, to="192.0.2.1"):
+    return [(gap * i, to, length) for i in range(count)]
+
+
+def tshark_log(packets):
+    return log(packets, FRAME_LENGTHS, "{}\t{}\t{}")
+
+
 CASES = {
     # The content, the flags, and then the packets and the queues.
     "full frames": (WIRESHARK + "1,0,a,1514\n2,1e-6,a,1522\n3,2e-6,b,1523\n4,3e-6,b,2\n", "", 5, 2),
@@ -32,6 +51,40 @@ CASES = {
         captures.pcap([(0, "::1", 1500), (1, "::1", 1501)], link="mpls"),
         "",
         3,
+        1,
+    ),
+    "a trailer": (captures.pcap(steady(1516), stated=1500), "", 20, 1),
+    "a trailer, IPv6": (captures.pcap(steady(1516, to="::1"), stated=1500), "", 20, 1),
+    "cropped frames": (captures.pcap(steady(96), stated=9000), "", 120, 1),
+    "no IP length": (captures.pcap(steady(90_000), stated=0), "--flows", 1200, 1),
+    "merged frames, as advised": (tshark_log(steady(65226) + steady(1514)), "--flows", 900, 1),
+    "a tunnel's size, as advised": (tshark_log(steady(1564)), "--packet-size 1550", 20, 1),
+    "a few packets in a tunnel": (
+        captures.pcap(steady(99)) + captures.pcap(steady(99, to="::1"), protocol=47)[24:],
+        "",
+        40,
+        2,
+    ),
+    "port and queue, as advised": (
+        "time,port,queue\n0,1,0\n0,2,0\n",
+        "--columns time=1,queue=2",
+        2,
+        2,
+    ),
+    "a port beside a destination": ("time,dst,port,len\n0,a,80,9\n0,a,22,9\n", "", 2, 1),
+    "nfdump's table": (NFDUMP + "Summary\nflows,bytes,packets\n2,10500,7\n", NFDUMP_FLAGS, 7, 2),
+    "nfdump's lines": (NFDUMP + "Summary: total flows: 2\nSys: 0.1s\n", NFDUMP_FLAGS, 7, 2),
+    "padded xz": (
+        lzma.compress(ONE_ROW) + bytes(8) + lzma.compress(b"1e-6,b\n") + bytes(4),
+        "",
+        2,
+        2,
+    ),
+    "two streams of bzip2": (bz2.compress(ONE_ROW) + bz2.compress(b"1e-6,b\n"), "", 2, 2),
+    "a list in Parquet": (
+        pd.DataFrame({"time": [0], "dst": ["a"], "len": [9], "hops": [[1, 2]]}).to_parquet(),
+        "",
+        1,
         1,
     ),
     "start and stop": ("2\n4 1 3 300 2.0 9.5\n5 2 3 9999999999 2 2.00012\n", "", 310, 2),
@@ -94,6 +147,17 @@ WARNED = {
     "gaps": ("time_us,dst\n0,a\n" + "900,a\n100,a\n" * 9, "the times fall"),
     "flows": ("time,dst,size\n0,7,20000\n", "--flows"),
     "flows in packets": ("time,dst,packets\n0,7,5\n", "--flows"),
+    "merged frames": (captures.pcap(steady(65212)), "offload"),
+    "merged frames in a log": (tshark_log(steady(65226)), "offload"),
+    "merged frames in any log": (log(steady(65226)), "offload"),
+    "pairs of merged frames": (captures.pcap(steady(2948)), "offload"),
+    "VXLAN's size": (captures.pcap(steady(1550)), "--packet-size 1550"),
+    "VXLAN's size in a log": (tshark_log(steady(1564)), "--packet-size 1550"),
+    "jumbo frames": (captures.pcap(steady(9001)), "--packet-size 9001"),
+    "RoCE": (captures.pcap(steady(4156)), "--packet-size 4156"),
+    "a mirror": (captures.pcap(steady(99), protocol=47), "tunnel to 192.0.2.1"),
+    "a mirror over UDP": (captures.pcap(steady(99, to="::1"), port=4789), "tunnel to ::1"),
+    "a mirror in a log": (tshark_log(steady(99, to="192.0.2.1,192.0.2.7")), "occurrence=l"),
     "forwarded": (both_ways([(0, "192.0.2.1", 99)]), "seen each twice"),
 }
 
@@ -136,6 +200,16 @@ REFUSED = {
     ),
     "endless flows": ("1\n0 9 3 1 1e12 0.13\n", "", "--until"),
     "a distribution": ("0 0\n10 50\n99 100\n", "", "flows: {sizes: traffic.dat"),
+    "port and queue": ("time,port,queue,bytes\n0,1,0,9\n", "", "time=1,queue=2,bytes=4"),
+    "port and queue in a trace": ("slot,queue,packets,Egress port\n0,0,1,1\n", "", "queue=4"),
+    "a damaged second stream": (bz2.compress(ONE_ROW) + b"BZh9" + bytes(range(99)), "", "damaged"),
+    "a damaged second xz stream": (lzma.compress(ONE_ROW) + b"\1" * 99, "", "damaged"),
+    "a second stream cut short": (
+        bz2.compress(ONE_ROW) + bz2.compress(ONE_ROW)[:20],
+        "",
+        "cut short",
+    ),
+    "a long window": (bytes.fromhex("28b52ffd 00a8 090000 61"), "", "zstd -d --long=31"),
     "a bad --until": ("time,dst\n0,a\n", "--until soon", "such as 30ms"),
 }
 
@@ -173,3 +247,50 @@ def test_ports_are_given_when_reading_or_when_comparing(tmp_path):
         lb.compare(lb.load_trace(path), ["complete-partitioning"], buffer=8, ports=4),
     ):
         assert (result.ports, result.outcomes[1].sent) == (4, 2)
+
+
+@pytest.mark.parametrize(
+    ("header", "slot"),
+    [
+        *((name, 11) for name in ("time_us", "Time (us)", "t [µs]", "timeUs", "timeus", "usec")),
+        *((name, 11) for name in ("Time in micro-seconds", "timestamp/μs")),
+        *((name, 10_001) for name in ("t_ms", "Milliseconds")),
+        *((name, 1) for name in ("arrival (ns)", "tsNanos")),
+        *((name, 10**7 + 1) for name in ("time", "times", "status", "ns-3 time", "sec.usec")),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:the times come in steps")
+def test_the_unit_in_a_header_holds_under_columns(tmp_path, header, slot):
+    path = written(tmp_path, f"{header},to\n0,a\n120,a\n")
+    assert lb.load_trace(path, rate="1Gbps", columns="time=1,queue=2").slot[-1] == slot
+
+
+@pytest.mark.parametrize(
+    ("header", "clock"),
+    [("time_us,to,n", "time_ns"), ("time_ps,to,n", "time"), ("t,to,size (kB)", "time")],
+)
+def test_a_unit_that_is_not_followed_is_named(tmp_path, header, clock):
+    path = written(tmp_path, f"{header}\n0,a,1\n")
+    with pytest.warns(UserWarning, match="names another unit"):
+        lb.load_trace(path, rate="1Gbps", columns=f"{clock}=1,queue=2,bytes=3")
+
+
+def test_a_lazy_frame_is_collected():
+    class LazyFrame:
+        columns = ("slot", "queue", "packets")
+
+        def collect(self):
+            return pd.DataFrame([(1, "a", 3)], columns=self.columns)
+
+    assert rows_of(lb.load_trace(LazyFrame())) == {(1, "a"): 3}
+    assert rows_of(lb.Trace.from_rows(LazyFrame())) == {(1, "a"): 3}
+
+
+@pytest.mark.slow
+def test_files_are_read_without_the_compiler(tmp_path):
+    packets = steady(1500, to="ffff::ffff") + steady(3000, count=9000)
+    for content in (captures.pcapng(packets), log(packets, time=lambda time: f"{time}e-09")):
+        path = written(tmp_path, content)
+        code = f"import lqdbounds; print(lqdbounds.load_trace('{path}', rate='1G').packets.sum())"
+        plain = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+        assert subprocess.check_output([sys.executable, "-c", code], env=plain) == b"18020\n"

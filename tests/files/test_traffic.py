@@ -29,6 +29,7 @@ from lqdbounds.core import units
 
 @pytest.mark.filterwarnings("ignore:the times come in steps", "ignore:.*the times fall")
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.filterwarnings("ignore:a packet of .* counts as")  # the sizes are odd on purpose
 def test_every_form_gives_the_same_trace(tmp_path, splitter, form):
     write, options = FORMS[form]
     for seed in range(3):

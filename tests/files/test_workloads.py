@@ -1,5 +1,7 @@
 """Workloads: their load, their sizes, and what is refused."""
 
+import re
+from collections import Counter, deque
 from pathlib import Path
 
 import numpy as np
@@ -7,8 +9,11 @@ import pytest
 from traffic_forms import rows_of
 
 import lqdbounds as lb
-from lqdbounds.files.distribution import load_sizes
+from lqdbounds.files.workloads import drawing
+from lqdbounds.files.workloads.distribution import load_sizes
+from lqdbounds.model.flows import whole_packets
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*by its columns we guess")
 FORMS = {
     "HPCC": "0 0\n3000 40\n30000 80\n600000 100\n",
     "ns3-datacenter": "0, 0\n3000, 0.4\n30000, 0.8\n6e5, 1\n",
@@ -51,7 +56,7 @@ def test_every_form_and_the_same_seed_give_the_same_trace(tmp_path):
 def test_the_sizes_follow_the_distribution(tmp_path, text, mean, shares):
     (tmp_path / "sizes").write_text(text)
     sizes = load_sizes(tmp_path / "sizes", 1500)
-    drawn = sizes.draw(np.random.default_rng(0), 10**6)
+    drawn = whole_packets(sizes.draw(np.random.default_rng(0), 10**6))
     assert sizes.mean() == pytest.approx(mean)
     assert drawn.mean() == pytest.approx(mean, rel=0.01)
     assert {most: (drawn <= most).mean() for most in shares} == pytest.approx(shares, abs=0.002)
@@ -93,6 +98,10 @@ def test_a_config_goes_wherever_traffic_does(cli):
         ("20ms", "20", ["line 4", "duration", "needs a unit"]),
         ("10Gbps", "fast", ["line 3", "rate"]),
         ("load: 0.6", "load: 60", ["line 6", "load", "0.6"]),
+        ("load: 0.6", "load: 0.6, unit: MB", ["line 6", "bytes, kB or packets"]),
+        ("load: 0.6", "load: 0.6, window: 0", ["line 6", "window"]),
+        ("0 0\n", "size_kB cdf\n0 0\n", ["sizes.txt: line 1", "speaks of kB", "`unit: kB`"]),
+        ("0 0\n", "# in packets\n0 0\n", ["sizes.txt: line 1", "speaks of packets"]),
         ("senders", "sender", ["line 7", "did you mean `senders`?"]),
         ("sizes.txt", "none.txt", ["none.txt", "cannot be read"]),
         ("30000 80", "30000 30", ["sizes.txt: line 3", "cumulative"]),
@@ -111,3 +120,110 @@ def test_a_bad_workload_is_refused(cli, old, new, words):
     Path("mine.yaml").write_text(CONFIG.replace(old, new))
     result = cli("simulate", "mine.yaml", "--buffer", 9)
     assert result.refuses("mine.yaml", *words), result.err
+
+
+def with_flows(folder, sizes, duration="5ms", **keys):
+    given = config(folder, sizes, duration=duration)
+    given["workload"]["flows"] |= keys
+    return given
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        ("0 0\n2 0.4\n20 0.8\n400 1\n", "packets"),
+        ("0 1 0\n3000 1 0.4\n30000 1 0.8\n600000 1 1\n", "bytes"),
+        ("size_kB cdf\n0 0\n3 0.4\n30 0.8\n600 1\n", "KB"),
+        ("# a mean of 0.07 MB\n" + FORMS["HPCC"], "bytes"),
+    ],
+)
+def test_the_unit_overrules_the_guess(tmp_path, recwarn, text, unit):
+    rows = rows_of(lb.load_trace(with_flows(tmp_path, text, unit=unit)))
+    assert not recwarn
+    assert rows == rows_of(lb.load_trace(config(tmp_path)))
+
+
+def test_a_guessed_unit_is_named_with_the_mean_size(tmp_path):
+    with pytest.warns(UserWarning, match=r"in bytes, so that a flow has 47\.3 packets.*`unit"):
+        lb.load_trace(config(tmp_path))
+
+
+def test_a_title_that_contradicts_the_unit_is_named(tmp_path):
+    with pytest.warns(UserWarning, match="speaks of kB"):
+        lb.load_trace(with_flows(tmp_path, "kB cdf\n0 0\n3000 1\n", unit="bytes"))
+
+
+def test_a_run_that_is_too_short_is_told_a_duration_that_will_do(tmp_path, recwarn):
+    sizes = "0 0\n1000 0.9\n3000000 1\n"
+    lb.load_trace(with_flows(tmp_path, sizes, "0.5ms", unit="bytes"))
+    (duration,) = re.findall(r"a duration of about (\S+ \S+)", str(recwarn.pop().message))
+    loads = []
+    for seed in range(30):
+        given = with_flows(tmp_path, sizes, duration, unit="bytes")
+        given["workload"]["seed"] = seed
+        loads.append(lb.load_trace(given).reading.load / 0.6)
+    assert not recwarn
+    assert np.mean(loads) == pytest.approx(1, abs=0.1)
+    assert np.std(loads) == pytest.approx(0.1, abs=0.03)
+
+
+def plainly_throttled(flows, window, slots):
+    """Packet by packet. A flow is (start, port, packets)."""
+    rows = Counter()
+    backlogs = {port: deque() for _, port, _ in flows}
+    for slot in range(1, slots + 1):
+        for start, port, packets in flows:
+            if start <= slot < start + min(packets, window):
+                rows[slot, port] += 1
+            if slot == start + window:
+                backlogs[port].extend(range(window, packets))
+        for port, waiting in backlogs.items():
+            if waiting:
+                waiting.popleft()
+                rows[slot, port] += 1
+    return rows
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.filterwarnings("ignore:the run is too short")
+def test_a_window_equals_a_plain_loop_on_the_same_flows(tmp_path, monkeypatch, seed):
+    drawn = []
+    real = drawing._flows
+    monkeypatch.setattr(drawing, "_flows", lambda *given: drawn.append(real(*given)) or drawn[-1])
+    window = [1, 1500, 4501, 30000][seed % 4]
+    given = with_flows(tmp_path, "0 0\n9000 0.7\n90000 1\n", "0.6ms", load=0.3 + seed / 10)
+    given["workload"]["seed"] = seed
+    lb.load_trace(given)
+    given["workload"]["flows"]["window"] = window
+    throttled = lb.load_trace(given)
+    flows = [(start, port + 1, n) for start, port, n in zip(*drawn[0].flows, strict=True)]
+    assert rows_of(throttled) == plainly_throttled(flows, -(-window // 1500), 500)
+
+
+@pytest.mark.parametrize("window", [None, "3kB"])
+def test_the_load_in_bytes_leaves_out_the_rounding(tmp_path, window):
+    given = with_flows(tmp_path, "4750 1\n", "50ms", load=0.2, window=window)
+    reading = lb.load_trace(given).reading
+    assert reading.byte_load / reading.load == pytest.approx(4750 / 6000, rel=1e-3)
+
+
+def test_ports_take_the_place_of_the_configs(tmp_path):
+    wider = lb.load_trace(config(tmp_path), ports=32)
+    assert rows_of(wider) == rows_of(lb.load_trace(config(tmp_path, ports=32)))
+
+
+def test_more_senders_than_expected_are_refused_before_they_are_laid_out(tmp_path):
+    incast = {"per_second": 200, "senders": 29_000_000, "bytes": 1}
+    with pytest.raises(lb.InputError, match="incasts that were drawn"):
+        lb.load_trace(config(tmp_path, flows=None, incast=incast, seed=4))  # it draws several
+
+
+def test_idle_queues_are_not_listed_among_millions(cli):
+    incast = "{per_second: 5000, senders: 2, bytes: 9kB}"
+    text = f"workload: {{ports: 1e6, rate: 10G, duration: 1ms, incast: {incast}}}"
+    Path("wide.yaml").write_text(text)
+    report = cli("simulate", "wide.yaml", "--buffer", 2, "--json").json
+    assert len(report["queues"]) < 100
+    assert sum(row["offered"] for row in report["queues"]) == 2 * report["offered"]
+    assert "only those that get packets" in " ".join(report["notes"])
+    assert report["load"] == report["byte_load"] == report["offered"] / 834e6

@@ -75,6 +75,8 @@ class Arrivals:
         self.until: Fraction | None = None
         self.first_time = ""
         """As it is written."""
+        self.tunnelled = Counter[int]()
+        """For each queue, its packets that carry another packet."""
         self._earliest = (LATEST, 0)
         self._columns: list[Ints] = []
 
@@ -92,6 +94,11 @@ class Arrivals:
                 self._columns[i] = np.empty(room, column.dtype)
                 self._columns[i][:first] = old[:first]
             self._columns[i][first : self.rows] = column
+
+    def note_tunnelled(self, queues: Ints) -> None:
+        """Count a packet in a tunnel for each entry of `queues`."""
+        numbers, counts = np.unique(queues[queues >= 0], return_counts=True)
+        self.tunnelled.update(dict(zip(numbers.tolist(), counts.tolist(), strict=True)))
 
     def taken(self) -> Listed:
         """All rows. They are not kept here."""

@@ -11,9 +11,8 @@ from lqdbounds.core import units
 from lqdbounds.core.choices import Format, Order
 from lqdbounds.core.errors import InputError, excerpt
 from lqdbounds.core.warn import unused
-from lqdbounds.files.traffic import doubts, slots
+from lqdbounds.files.traffic import doubts, sizes, slots
 from lqdbounds.files.traffic.arrivals import Arrivals
-from lqdbounds.files.traffic.captures import destinations
 from lqdbounds.files.traffic.tables import roles
 from lqdbounds.files.traffic.tables.layout import Layout
 from lqdbounds.model.flows import spread
@@ -34,6 +33,7 @@ class Request:
     flows: bool
     order: Order
     until: units.Span | None
+    ports: int | None
 
     def for_layout(self, layout: Layout) -> "Request":
         """Checked against the file, with `until` in the unit of its clock."""
@@ -71,6 +71,7 @@ def converted(layout: Layout, arrivals: Arrivals, request: Request) -> Trace:
             raise InputError(f"line {layout.skip}: there are no rows under the header")
         raise InputError("there are no rows")
     doubts.of_labels(arrivals, layout)
+    doubts.of_tunnels(arrivals)
     listed = arrivals.taken()
     if request.slot_seconds:
         per_second = roles.PER_SECOND[roles.clock(layout.roles)]
@@ -81,14 +82,13 @@ def converted(layout: Layout, arrivals: Arrivals, request: Request) -> Trace:
     rows = Rows(listed.units, listed.queue, listed.size)
     del listed  # and with it the ticks
 
-    is_log = not (request.flows or layout.native or layout.wide or layout is destinations.LAYOUT)
     link_bytes = 0
-    if is_log:
-        doubts.of_sizes(rows.packets, layout, request.packet_size)
     if "bytes" in layout.roles:
-        if is_log and slots.has_frame_lengths(layout, rows.packets, request.packet_size):
-            link_bytes = slots.LINK_BYTES
-        slots.to_packets(rows.packets, request.packet_size, link_bytes)
+        link_bytes = sizes.link_bytes(layout, rows.packets, request.packet_size, request.flows)
+        sizes.check_bytes(rows.packets, layout, request.packet_size, link_bytes, request.flows)
+        sizes.to_packets(rows.packets, request.packet_size, link_bytes)
+    elif not (request.flows or layout.native or layout.wide):
+        sizes.check_counts(rows.packets, layout)
 
     labels = list(arrivals.queues.index)
     stop = None

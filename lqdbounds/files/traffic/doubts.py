@@ -1,4 +1,7 @@
-"""Signs that a file means something else than it is read as. Each warns, or refuses the file."""
+"""Signs that a file's labels or times mean something else than they are read as.
+
+Each sign warns, or refuses the file. Those of its sizes are in `sizes.py`.
+"""
 
 import re
 from fractions import Fraction
@@ -10,7 +13,7 @@ from lqdbounds.core.arrays import Ints
 from lqdbounds.core.errors import InputError, excerpt
 from lqdbounds.core.numbers import as_decimal
 from lqdbounds.core.warn import warn
-from lqdbounds.files.traffic.arrivals import Arrivals, Listed
+from lqdbounds.files.traffic.arrivals import LATE, Arrivals, Listed
 from lqdbounds.files.traffic.tables import roles
 from lqdbounds.files.traffic.tables.layout import Layout
 from lqdbounds.files.traffic.times import DAY, TIME_OF_DAY
@@ -19,11 +22,7 @@ FAR_FUTURE = 10**11
 """Seconds since 1970, in the year 5138. Today's times in milliseconds are past it."""
 MANY_AT_ONCE = 10
 """So many rows at one single time look like a clock that is too coarse."""
-JUMBO_FRAME = 9238
-LARGEST_OFFLOAD = 2**18
-"""Bytes. A network card hands so much to a capture as one packet."""
-LARGE_BURST = 20
-FLOW_WORDS = re.compile(r"flow.?(size|len|bytes)|begin|start|duration|fct", re.I)
+NEARLY_ALL = 0.9
 GAP_WORDS = re.compile(r"delta|gap|inter.?arrival|\biat\b")
 
 
@@ -96,18 +95,13 @@ def of_step(
         )
 
 
-def of_sizes(sizes: Ints, layout: Layout, packet_size: int) -> None:
-    """For a log that is not read as flows. `sizes` are in bytes or in packets, as in the file."""
-    named_so = any(map(FLOW_WORDS.search, layout.names))
-    if "bytes" in layout.roles:
-        of_a_capture = layout.by_tshark or layout.numbered
-        largest = max(LARGEST_OFFLOAD if of_a_capture else JUMBO_FRAME, 2 * packet_size)
-        like_flows = sizes.max() > (packet_size + 22 if named_so else largest)
-    else:
-        has_times = "slot" not in layout.roles
-        like_flows = sizes.mean() > LARGE_BURST or (sizes.max() > 1 and (named_so or has_times))
-    if like_flows:
-        warn(
-            "the rows look like flows, but each is read as a burst that arrives in one slot; "
-            "add --flows to offer one packet in each slot"
-        )
+def of_tunnels(arrivals: Arrivals) -> None:
+    """A mirror sends all that it sees through one tunnel, which would make it all one queue."""
+    for queue, packets in arrivals.tunnelled.most_common(1):
+        if packets >= NEARLY_ALL * (arrivals.rows + arrivals.left_out[LATE]):
+            warn(
+                f"nearly all packets are in a tunnel to {list(arrivals.queues.index)[queue]}, as "
+                "from a mirror (ERSPAN, GRE or VXLAN), so they form one queue. For the inner "
+                "destinations, read what `tshark -r FILE -T fields -E header=y -E occurrence=l "
+                "-e frame.time_epoch -e ip.dst -e ip.len` writes"
+            )

@@ -17,12 +17,12 @@ from lqdbounds.files.traffic.arrivals import Arrivals, Queues
 from lqdbounds.files.traffic.captures import destinations, pcap
 from lqdbounds.files.traffic.conversion import Request, converted
 from lqdbounds.files.traffic.source import STANDARD_INPUT, Source
-from lqdbounds.files.traffic.tables import data_frames, roles
+from lqdbounds.files.traffic.tables import data_frames, header_signs, roles
 from lqdbounds.files.traffic.tables.gathering import gather
 from lqdbounds.files.traffic.tables.layout import Layout, of_frame
 from lqdbounds.files.traffic.text import headers, splitting
 from lqdbounds.files.traffic.text.decoding import Text
-from lqdbounds.model.trace import Trace
+from lqdbounds.model.trace import Trace, collected
 
 
 def load_trace(
@@ -55,7 +55,7 @@ def load_trace(
         order: `queue` offers a slot's packets together; `file`, one by one as they are listed.
         until: Keep what arrives less than this after the first, as in "30ms". A bare number counts
             seconds, or slots in a file that has no times.
-        ports: The switch's number of ports. The default is one for each queue.
+        ports: The switch's number of ports. The default is one for each queue, or a workload's own.
     """
     size = units.packet_bytes(packet_size)
     request = Request(
@@ -66,6 +66,7 @@ def load_trace(
         flows=flows,
         order=Order(order),
         until=None if until is None else units.span("--until", until),
+        ports=None if ports is None else limits.whole("--ports", ports, 1, limits.QUEUES),
     )
     if request.columns and "queue" not in request.columns and request.form is not Format.WIDE:
         raise InputError(f"--columns needs the queue too, as in {roles.EXAMPLE}")
@@ -73,6 +74,7 @@ def load_trace(
         exclude = [exclude]
     arrivals = Arrivals(Queues([str(label).strip() for label in exclude]))
 
+    path = collected(path)
     with located(_place(path)):
         if hasattr(path, "columns"):
             trace = _of_frame(path, request, arrivals)
@@ -80,8 +82,8 @@ def load_trace(
             trace = _of_workload(path, request, arrivals)
         else:
             trace = _of_file(Source(Path(path)), request, arrivals)
-        if ports is not None:
-            trace = replace(trace, ports=limits.whole("--ports", ports, 1, limits.QUEUES))
+        if request.ports:
+            trace = replace(trace, ports=request.ports)
     assert trace.reading
     log.info(trace.reading.text)
     return trace
@@ -98,17 +100,18 @@ def _place(path: Any) -> object:
     return "standard input" if Path(path) == STANDARD_INPUT else path
 
 
-def _settled(layout: Layout, request: Request, arrivals: Arrivals) -> Request:
-    """Check the request against the layout, which must be done before the rows are read."""
+def _settled(layout: Layout, request: Request, arrivals: Arrivals) -> tuple[Layout, Request]:
+    """Check the layout and the request against each other, before the rows are read."""
+    layout = header_signs.heeded(layout, has_columns=bool(request.columns))
     request = request.for_layout(layout)
     arrivals.until = request.until_in_units(layout)
-    return request
+    return layout, request
 
 
 def _of_frame(frame: Any, request: Request, arrivals: Arrivals) -> Trace:
     """A pandas or polars data frame, or an Arrow table."""
     layout = of_frame(data_frames.keys_of(frame), request.columns, request.form)
-    request = _settled(layout, request, arrivals)
+    layout, request = _settled(layout, request, arrivals)
     gather(data_frames.batches_of(frame, layout), layout, arrivals, request.slot_seconds)
     return converted(layout, arrivals, request)
 
@@ -131,15 +134,15 @@ def _of_capture(source: Source, request: Request, arrivals: Arrivals) -> Trace:
     """A pcap or pcapng file."""
     other_form = None if request.form is Format.PCAP else request.form
     unused("on a capture", columns=request.columns or None, format=other_form)
-    request = _settled(destinations.LAYOUT, request, arrivals)
+    layout, request = _settled(destinations.LAYOUT, request, arrivals)
     destinations.gather(source, arrivals)
-    return converted(destinations.LAYOUT, arrivals, request)
+    return converted(layout, arrivals, request)
 
 
 def _of_parquet(file: data_frames.Parquet, request: Request, arrivals: Arrivals) -> Trace:
     """A Parquet file."""
     layout = of_frame(file.keys, request.columns, request.form)
-    request = _settled(layout, request, arrivals)
+    layout, request = _settled(layout, request, arrivals)
     arrivals.expected = file.rows
     gather(file.batches(layout), layout, arrivals, request.slot_seconds)
     return converted(layout, arrivals, request)
@@ -149,7 +152,7 @@ def _of_text(source: Source, request: Request, arrivals: Arrivals) -> Trace:
     """Any table in text, or a flow list, whose first line says how many flows to read."""
     text = Text(source)
     layout = headers.layout_of(text.head(), source.path, request.columns, request.form)
-    request = _settled(layout, request, arrivals)
+    layout, request = _settled(layout, request, arrivals)
     arrivals.expected = text.lines
     gather(
         splitting.of_text(text, layout, arrivals.left_out), layout, arrivals, request.slot_seconds
@@ -167,7 +170,7 @@ def _of_text(source: Source, request: Request, arrivals: Arrivals) -> Trace:
 
 def _of_workload(given: Source | Mapping[str, Any], request: Request, arrivals: Arrivals) -> Trace:
     """Draw the traffic of a config, from a file or a dict."""
-    from lqdbounds.files import workload  # pydantic, which no other traffic needs
+    from lqdbounds.files.workloads import config, drawing  # pydantic, which no other traffic needs
 
     unused(
         "on a workload",
@@ -177,11 +180,11 @@ def _of_workload(given: Source | Mapping[str, Any], request: Request, arrivals: 
         format=request.form,
         exclude=arrivals.queues.exclude or None,
     )
-    if isinstance(given, Source):
-        config = workload.parsed(next(given.blocks(limits.CONFIG_BYTES + 1)))
-        folder = given.path.parent
-    else:
-        config = workload.validated(given)
-        folder = Path()
+    plan = config.plan_of(given, request.ports)
+    if plan.has_lists:
+        raise InputError(
+            "a workload with lists stands for several traces; run them with `simulate FILE`, or in "
+            "Python with sweep_workload"
+        )
     until = request.until.amount if request.until else None
-    return workload.drawn(config, folder, request.packet_size, request.order, until)
+    return drawing.drawn(plan.first, plan.folder, request.packet_size, request.order, until)

@@ -1,25 +1,17 @@
-"""From times and bytes to slots and packets, exactly."""
+"""From times to slots, exactly."""
 
 from fractions import Fraction
 from math import gcd
 from typing import Any
 
-import numpy as np
-
 from lqdbounds.core import limits
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.jit import kernel
 from lqdbounds.files.traffic.arrivals import Listed
-from lqdbounds.files.traffic.tables.layout import Layout
 from lqdbounds.files.traffic.times import TICKS
 
 BLOCK = 2**16
 """Rows whose working arrays stay in the processor's cache."""
-LINK_BYTES = 22
-"""Ethernet's header, and two tags."""
-FULL_FRAMES = (14, 16, 18, 20, 22)
-"""By so many bytes a full frame exceeds its packet: with Ethernet or a cooked header, and tags."""
-FRAME_HEADERS = ("frame.len", "_ws.col.length", "length", "len")
 
 
 def to_slots(rows: Listed, length: Fraction) -> Fraction:
@@ -58,20 +50,3 @@ def _common_power_of_ten(ticks: Ints) -> int:
         while tick % power:
             power //= 10
     return power
-
-
-def has_frame_lengths(layout: Layout, sizes: Ints, packet_size: int) -> bool:
-    """Whether a log's bytes include the link's header: by their name, or by a full frame."""
-    if layout.header("bytes") in FRAME_HEADERS:
-        return True
-    if layout.header("bytes").startswith("ip") or sizes.max() <= packet_size:
-        return False
-    return any((sizes == packet_size + header).any() for header in FULL_FRAMES)
-
-
-def to_packets(sizes: Ints, packet_size: int, link_bytes: int) -> None:
-    """Replace bytes by packets, rounded up. What has any bytes is at least one packet."""
-    if link_bytes:
-        np.subtract(sizes, link_bytes, out=sizes, where=sizes > link_bytes)
-    sizes += packet_size - 1
-    sizes //= packet_size

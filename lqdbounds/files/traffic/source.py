@@ -1,53 +1,23 @@
 """The bytes of a traffic file, decompressed and within the limits, in blocks."""
 
-import bz2
-import gzip
 import io
-import lzma
 import re
 import sys
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO
 
 from lqdbounds.core import limits
 from lqdbounds.core.errors import InputError
 from lqdbounds.files.text import read_bytes
+from lqdbounds.files.traffic.compression import COMPRESSIONS, Compression
 
 STANDARD_INPUT = Path("-")
 BLOCK = 2**22
 """Bytes. Large enough to hide the cost of a call, and small beside the trace itself."""
-PORTION = 2**16
-"""Bytes to decompress at a time. Of a file that is cut short, Arrow loses the last portion."""
 START = 2**12
 """Bytes by which a file's form is told."""
-
-
-class Compression(NamedTuple):
-    """A compressed format, and how to open a file of it."""
-
-    name: str
-    magic: bytes
-    """A regular expression for the first bytes."""
-    opened: Callable[[IO[bytes]], Any]
-
-
-def _by_arrow(name: str, file: IO[bytes]) -> Any:
-    """Python's own library has neither zstd nor lz4."""
-    import pyarrow as pa
-
-    return pa.CompressedInputStream(file, name)
-
-
-COMPRESSIONS = (
-    Compression("gzip", rb"\x1f\x8b", gzip.open),
-    Compression("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
-    Compression("xz", rb"\xfd7zXZ", lzma.open),
-    Compression("zstd", rb"\x28\xb5\x2f\xfd|\x50\x2a\x4d\x18", partial(_by_arrow, "zstd")),
-    Compression("lz4", rb"\x04\x22\x4d\x18", partial(_by_arrow, "lz4")),
-)
 
 
 class Source:
@@ -87,15 +57,10 @@ class Source:
             parts = []
             room = size
             try:
-                # `read` would lose the end of a file that is cut short.
-                while room and (more := stream.read1(min(room, PORTION))):
+                while room and (more := how.read(stream, room)):
                     parts.append(more)
                     room -= len(more)
-            except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
-                if not isinstance(error, EOFError) and "Truncated" not in str(
-                    error
-                ):  # Arrow's word
-                    raise InputError(f"the {how.name} data is damaged ({error})") from None
+            except EOFError:
                 self.cut_short = True
             total += size - room
             if total > limits.TRACE_BYTES:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lqdbounds.core.errors import InputError
-from lqdbounds.files.distribution import looks_like_one
+from lqdbounds.files.workloads.distribution import looks_like_one
 
 EDITCAP = "convert it with `editcap -F pcap FILE new.pcap`"
 BINARY = {
@@ -91,5 +91,5 @@ def refuse_text(lines: Sequence[str], path: Path, *, has_columns: bool) -> None:
         raise InputError(
             "this is a distribution of flow sizes, and holds no arrivals. To draw some, simulate a "
             "config beside it that says: workload: {ports: 16, rate: 10Gbps, duration: 20ms, "
-            f"seed: 1, flows: {{sizes: {path.name}, load: 0.6}}}}"
+            f"seed: 1, flows: {{sizes: {path.name}, unit: bytes, load: 0.6}}}}"
         )

@@ -15,6 +15,7 @@ from lqdbounds.report.tables.runs import ONE_RUN
 
 if TYPE_CHECKING:
     from lqdbounds.jobs.simulate import Comparison, LossCurve, Outcome
+    from lqdbounds.simulation.trace.side_by_side import Details
 
 ORDERS = {
     Order.QUEUE: "A slot's packets are offered together, oldest queue first (--order queue).",
@@ -22,6 +23,8 @@ ORDERS = {
 }
 DROPPED = Column("dropped", "dropped", PACKETS)
 OCCUPANCY = [Column("mean_occupancy", "mean held", ".1f"), Column("p99_occupancy", "p99 held")]
+MOST_ROWS = 10**6
+"""Of a table by queue. More would take gigabytes."""
 HELD = (
     "Held: the buffer's occupancy in packets before sending, as the mean and the 99th percentile "
     "of the slots from the first arrival to the last."
@@ -30,7 +33,11 @@ HELD = (
 
 def _facts(result: Comparison, title: str) -> dict[str, Any]:
     facts = {"name": title, "ports": result.ports, "offered": result.offered, "order": result.order}
-    return facts | ({"reading": result.reading.text} if result.reading else {})
+    if reading := result.reading:
+        facts["reading"] = reading.text
+        if reading.load is not None:
+            facts |= {"load": reading.load, "byte_load": reading.byte_load}
+    return facts
 
 
 @TABLES.register
@@ -41,6 +48,7 @@ def comparison_table(result: Comparison, title: str) -> Table:
     periods = f", {result.cycles} periods" if result.cycles else ""
     has_occupancy = any(outcome.mean_occupancy is not None for outcome in result.outcomes)
     by_queue = {"queues": _queue_rows(result)} if result.details else {}
+    too_many = _too_many_queues(result)
     return Table(
         titled(title, f"packets sent ({switch_words(result.buffer, result.ports)}{periods})"),
         [
@@ -57,6 +65,7 @@ def comparison_table(result: Comparison, title: str) -> Table:
             f"Of {result.offered} packets offered, OPT drops {lost}. {ORDERS[result.order]}",
             *_guard_notes(result.outcomes),
             *([HELD] if has_occupancy else []),
+            *([too_many] if too_many else []),
             ONE_RUN,
         ],
         _facts(result, title) | facts | asdict(result.totals) | {"opt_dropped": lost} | by_queue,
@@ -81,17 +90,33 @@ def _guard_notes(outcomes: list[Outcome]) -> list[str]:
     return notes
 
 
+def _most_queues(details: Details) -> int:
+    return MOST_ROWS // max(len(details.sent), 1)
+
+
+def _too_many_queues(result: Comparison) -> str:
+    """A note, if the figures by queue cannot all be listed."""
+    if not result.details or len(result.details.labels) <= _most_queues(result.details):
+        return ""
+    return (
+        f"Of the {len(result.details.labels):,} queues, only those that get packets are listed one "
+        f"by one, and at most the {_most_queues(result.details):,} busiest."
+    )
+
+
 def _queue_rows(result: Comparison, most: int | None = None) -> list[dict[str, Any]]:
-    """Of all queues, or of the `most` busiest."""
+    """Of the `most` busiest queues, or of as many as a table may have."""
     details = result.details
     assert details
-    queues = np.sort(np.argsort(-details.offered, kind="stable")[:most]).tolist()
-    offered = details.offered.tolist()
-    sent = {name: each.tolist() for name, each in details.sent.items()}
+    queues = np.flatnonzero(details.offered >= (1 if _too_many_queues(result) else 0))
+    busiest = np.argsort(-details.offered[queues], kind="stable")[: most or _most_queues(details)]
+    queues = np.sort(queues[busiest])
+    offered = details.offered[queues].tolist()
+    sent = {name: each[queues].tolist() for name, each in details.sent.items()}
     return [
-        {"queue": str(details.labels[q]), "policy": name, "offered": offered[q]}
-        | {"sent": own[q], "dropped": offered[q] - own[q]}
-        for q in queues
+        {"queue": str(details.labels[queue]), "policy": name, "offered": offered[row]}
+        | {"sent": own[row], "dropped": offered[row] - own[row]}
+        for row, queue in enumerate(queues.tolist())
         for name, own in sent.items()
     ]
 
@@ -102,8 +127,10 @@ def queues_table(result: Comparison, title: str, most: int | None = None) -> Tab
     notes = ["OPT's total is the most possible; its shares are those of one optimal run, LateQD's."]
     if most and len(details.labels) > most:
         notes.append(
-            f"The {most} busiest of {len(details.labels)} queues; --out and --json give all."
+            f"The {most} busiest of {len(details.labels)} queues; --out and --json give more."
         )
+    elif too_many := _too_many_queues(result):
+        notes.append(too_many)
     if result.outcomes[0].label not in details.sent:
         notes.append(
             "There are no figures by queue for fractional LQD, nor for OPT and LQD where very many "

@@ -32,6 +32,8 @@ SNAP = 0xAAAA
 WRAPPINGS = ((0x8926, 4), (0x893F, 6), (0x88E7, 16))
 """VN-tags, E-tags and provider backbone bridges: each type, and the bytes before the next."""
 
+CISCO_ADDRESSES = (0x0F, 0x8F)
+"""A frame on a PPP link that starts with one of these has Cisco's framing."""
 PPP_FRAMING = 0xFF03
 PPP_IP = (0x21, 0x57)
 PPP_MPLS = (0x281, 0x283)
@@ -44,7 +46,7 @@ def big_endian(data: Any, at: int, count: int) -> int:
     """The unsigned number in `count` bytes, in the network's byte order."""
     number = 0
     for i in range(count):
-        number = number << 8 | data[at + i]
+        number = number << 8 | int(data[at + i])
     return number
 
 
@@ -57,7 +59,7 @@ def ip_header(data: Any, start: int, end: int, link: int) -> int:
         at = _after_type(data, start + 14, start + 16, end)
     elif link == COOKED_2:
         at = _after_type(data, start, start + 20, end)
-    elif link == CISCO_HDLC:
+    elif link == CISCO_HDLC or (link in PPP and start < end and data[start] in CISCO_ADDRESSES):
         at = _after_type(data, start + 2, start + 4, end)
     elif link in PPP:
         at = _after_ppp(data, start, end)

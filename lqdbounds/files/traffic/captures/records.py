@@ -53,7 +53,7 @@ def number(data: Any, at: int, count: int, big: bool) -> int:
         return big_endian(data, at, count)
     value = 0
     for i in range(count):
-        value |= data[at + i] << 8 * i
+        value |= int(data[at + i]) << 8 * i
     return value
 
 

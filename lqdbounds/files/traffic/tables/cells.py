@@ -158,7 +158,7 @@ def _parse(ends: Ints, data: Any, decimals: bool) -> tuple[Ints, Mask]:
         bad = False
         for at in range(start, stop):
             if at != point:
-                digit = data[at] - ZERO
+                digit = int(data[at]) - ZERO
                 bad |= not 0 <= digit <= (9 if power < DIGITS else largest_first_digit)
                 if power >= 0:
                     whole += digit * powers[power]
@@ -175,8 +175,8 @@ def _parse(ends: Ints, data: Any, decimals: bool) -> tuple[Ints, Mask]:
 def _without_exponent(data: Any, start: int, stop: int) -> tuple[int, int]:
     """Where the digits end, and the exponent, if it is written as in 1.5e-05."""
     if stop - start > 4 and (data[stop - 4] == SMALL_E or data[stop - 4] == CAPITAL_E):
-        tens = data[stop - 2] - ZERO
-        ones = data[stop - 1] - ZERO
+        tens = int(data[stop - 2]) - ZERO
+        ones = int(data[stop - 1]) - ZERO
         if 0 <= tens <= 9 and 0 <= ones <= 9:
             if data[stop - 3] == PLUS:
                 return stop - 4, 10 * tens + ones

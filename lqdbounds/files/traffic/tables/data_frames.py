@@ -1,6 +1,6 @@
 """Data frames, Arrow tables and Parquet files. Their cells are read as text, like a file's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -22,6 +22,8 @@ def keys_of(frame: Any) -> list[Any]:
 
 def batches_of(frame: Any, layout: Layout) -> Iterator[Batch]:
     """The wanted columns, a batch of rows at a time."""
+    if not isinstance(frame, Sized):
+        raise InputError("it has no rows yet; load them into a pandas or polars data frame first")
     keys = keys_of(frame)
     for first in range(0, len(frame), ROWS):
         rows = frame[first : first + ROWS]
@@ -45,7 +47,9 @@ class Parquet:
         data = pa.py_buffer(b"".join(source.blocks()))
         with _if_damaged():
             # Left as a dictionary, a long text that is repeated takes no room.
-            self.file = ParquetFile(data, read_dictionary=ParquetFile(data).schema_arrow.names)
+            fields = ParquetFile(data).schema_arrow
+            flat = [field.name for field in fields if not pa.types.is_nested(field.type)]
+            self.file = ParquetFile(data, read_dictionary=flat)
             self.keys: list[str] = self.file.schema_arrow.names
             self.rows = limits.within(
                 "the number of rows", self.file.metadata.num_rows, limits.TRACE_ROWS

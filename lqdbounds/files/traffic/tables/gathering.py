@@ -9,7 +9,7 @@ import numpy as np
 
 from lqdbounds.core.arrays import Ints
 from lqdbounds.core.errors import InputError
-from lqdbounds.files.traffic.arrivals import EMPTY, EXCLUDED, Arrivals, Listed, Queues
+from lqdbounds.files.traffic.arrivals import EMPTY, EXCLUDED, Arrivals, Listed
 from lqdbounds.files.traffic.tables import roles
 from lqdbounds.files.traffic.tables.cells import BadCell, Batch, Mask
 from lqdbounds.files.traffic.tables.layout import Layout
@@ -52,10 +52,10 @@ def _of_rows(
     batch: Batch, layout: Layout, arrivals: Arrivals, slot_seconds: Fraction | None
 ) -> Listed:
     """The arrivals of a table that has one in each row."""
-    queue = _queue_numbers(batch, layout.roles["queue"], arrivals.queues)
+    queue = _queue_numbers(batch, layout.roles["queue"], arrivals)
     if roles.SECOND_QUEUE in layout.roles:
         column = layout.roles[roles.SECOND_QUEUE]
-        second = _queue_numbers(batch, column, arrivals.queues, queue == EMPTY)
+        second = _queue_numbers(batch, column, arrivals, queue == EMPTY)
         queue = np.where(queue == EMPTY, second, queue)
     if layout.native and (queue == EMPTY).any():
         raise BadCell(int(np.argmax(queue == EMPTY)), "queue: the value is empty")
@@ -79,15 +79,20 @@ def _of_rows(
     return Listed(queue[rows], size, units, ticks)
 
 
-def _queue_numbers(batch: Batch, column: int, queues: Queues, rows: Mask | None = None) -> Ints:
+def _queue_numbers(batch: Batch, column: int, arrivals: Arrivals, rows: Mask | None = None) -> Ints:
     """Only the labels in `rows` are numbered."""
+    queues = arrivals.queues
     codes, texts = batch.columns[column].labels()
+    is_tunnel = np.zeros(len(texts), np.bool_)
     numbers = np.fromiter(map(queues.index.get, texts, repeat(EMPTY)), np.int64, len(texts))
     new = np.flatnonzero(numbers == EMPTY)
     for code in (new if rows is None else np.intersect1d(new, codes[rows])).tolist():
         label = texts[code].strip()
         tunnelled = TUNNELLED.fullmatch(label) if "," in label else None
         numbers[code] = queues.number(tunnelled[1] if tunnelled else label)
+        is_tunnel[code] = bool(tunnelled)
+    if is_tunnel.any():
+        arrivals.note_tunnelled(numbers[codes[is_tunnel[codes]]])
     return numbers[codes]
 
 

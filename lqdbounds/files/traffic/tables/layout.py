@@ -10,6 +10,7 @@ from lqdbounds.files.traffic.tables.roles import Columns, Roles
 from lqdbounds.model.trace import COLUMNS
 
 NATIVE = "a trace"
+CAPTURE = "a capture"
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,15 @@ class Layout:
     def native(self) -> bool:
         """Whether this is our own format, with the columns slot, queue and packets."""
         return self.kind == NATIVE
+
+    @property
+    def is_capture(self) -> bool:
+        return self.kind == CAPTURE
+
+    @property
+    def lists_frames(self) -> bool:
+        """Whether the rows are known to be captured frames: directly, or exported by Wireshark."""
+        return self.is_capture or self.by_tshark or self.numbered
 
     @property
     def wanted(self) -> list[int]:

@@ -30,6 +30,10 @@ FOOTER = re.compile(
     rb"(?im)^(\(?\d+ (rows?|records?|packets? (captured|received|dropped))\b.*|[-=+]{3,} *"
     rb"|(end|eof|done|finished)\b[a-z .]*)[,;|\t]*$"
 )
+SUMMARY = re.compile(
+    rb"(?im)^summary([,;|\t]*\n[a-z][^\n\d]*\n[^\na-z]*\n|: .*\n([a-z][\w ]*: .*\n)*)\s*\Z"
+)
+"""nfdump's footers: a small table of totals under that word, or lines of `name: value`."""
 TAIL = 1000
 """Bytes at the end of a file in which a footer is sought."""
 
@@ -87,6 +91,8 @@ def _without_remarks(piece: bytes, layout: Layout, lines_left: int) -> tuple[byt
     if b"#" in piece:
         piece = COMMENT.sub(blanked, piece)
     tail = piece.rfind(b"\n", 0, max(len(piece) - TAIL, 0)) + 1
+    if (summary := SUMMARY.search(piece, tail)) and piece.count(b"\n") >= lines_left:
+        return piece[: summary.start()], remarks + summary[0].strip().count(b"\n") + 1
     if FOOTER.search(piece, tail) and piece.count(b"\n") >= lines_left:
         piece = piece[:tail] + FOOTER.sub(blanked, piece[tail:])
     return piece, remarks

@@ -1,0 +1,1 @@
+"""Workloads: a config, and the traffic that is drawn from it. See docs/using/workloads.md."""
