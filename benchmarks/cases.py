@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.captures import captures
-from benchmarks.measure import LQDBOUNDS, Rows, lqdbounds, process
+from benchmarks.measure import LQDBOUNDS, Rows, lqdbounds, median, process
 from benchmarks.rules import attacks, rules
 from benchmarks.traffic import traces, workloads
 
@@ -107,8 +107,20 @@ def reproduce(folder: Path) -> Rows:
 
 
 def start(folder: Path) -> Rows:
-    main_job = lqdbounds("solve", "configs/k300.yaml", "--out", folder, runs=9)
-    yield "solve configs/k300.yaml", str(main_job)
+    """The machine's speed drifts, so the runs to compare take turns."""
+    imports = (sys.executable, "-c", "import numpy, numba, pulp, pydantic, typer, yaml")
+    main_job = (*LQDBOUNDS, "solve", "configs/k300.yaml", "--out", folder)
+    process(*main_job)
+    libraries, warm, first = [], [], []
+    for turn in range(21):
+        libraries.append(process(*imports))
+        warm.append(process(*main_job))
+        if turn % 10 == 0:
+            first.append(process("env", f"NUMBA_CACHE_DIR={folder / str(turn)}", *main_job))
+    baseline = median(libraries)
+    yield "importing numpy, numba, PuLP, pydantic, typer and yaml", str(baseline)
+    yield "solve configs/k300.yaml", median(warm).beside(baseline)
+    yield "… the first time, which compiles", median(first).beside(baseline)
     yield "--help", str(lqdbounds("--help", runs=9))
 
 

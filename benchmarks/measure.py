@@ -47,9 +47,13 @@ def _once(*command: object) -> Measured:
         return Measured(seconds, usage.ru_maxrss * unit / 1e6, output.read())
 
 
-def process(*command: object, runs: int = 1) -> Measured:
+def median(runs: list[Measured]) -> Measured:
     """The run of median time."""
-    return sorted(_once(*command) for _ in range(runs))[runs // 2]
+    return sorted(runs)[len(runs) // 2]
+
+
+def process(*command: object, runs: int = 1) -> Measured:
+    return median([_once(*command) for _ in range(runs)])
 
 
 def lqdbounds(*arguments: object, runs: int = 1) -> Measured:

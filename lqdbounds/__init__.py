@@ -14,5 +14,5 @@ at first use, because numba and the solvers take a second, which `--help` and `v
 
 import lazy_loader
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

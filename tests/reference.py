@@ -183,6 +183,29 @@ def one_packet(name, sizes, queue, buffer):
     return after if accepts[name] else sizes
 
 
+class PlainLQD:
+    """LQD as FollowLQD's authors state it: a full buffer makes room before it takes the packet.
+
+    The buffer is a list of packets, each named by its queue.
+    """
+
+    def __init__(self, buffer):
+        self.buffer = buffer
+        self.packets = []
+
+    def size(self, queue):
+        return self.packets.count(queue)
+
+    def offer(self, queue):
+        if len(self.packets) == self.buffer:
+            self.packets.remove(max(sorted(set(self.packets)), key=self.size))
+        self.packets.append(queue)
+
+    def send(self):
+        for queue in set(self.packets):
+            self.packets.remove(queue)
+
+
 class PlainSwitch:
     """A shipped policy with its default parameters, and with its memory if it has any."""
 
@@ -190,7 +213,7 @@ class PlainSwitch:
         self.name = name
         self.buffer = buffer
         self.sizes = [0] * ports
-        self.shadow = [0] * ports
+        self.lqd = PlainLQD(buffer)
         self.turn = 0
 
     def offer(self, queue):
@@ -203,13 +226,11 @@ class PlainSwitch:
 
     def send(self):
         self.sizes = [max(n - 1, 0) for n in self.sizes]
-        self.shadow = [max(n - 1, 0) for n in self.shadow]
+        self.lqd.send()
 
     def _follow_lqd(self, queue):
-        if sum(self.shadow) == self.buffer:
-            self.shadow[self.shadow.index(max(self.shadow))] -= 1
-        self.shadow[queue] += 1
-        if self.sizes[queue] < self.shadow[queue] and sum(self.sizes) < self.buffer:
+        self.lqd.offer(queue)
+        if self.sizes[queue] < self.lqd.size(queue) and sum(self.sizes) < self.buffer:
             self.sizes[queue] += 1
 
     def _occamy(self, queue):

@@ -50,16 +50,6 @@ SETTINGS: dict[str, Any] = {
     "pretty_exceptions_enable": False,
     "context_settings": {"help_option_names": ["-h", "--help"]},
 }
-app = typer.Typer(**SETTINGS)
-drawings = typer.Typer(help="Draw a run, a schedule or an LP's solution.", **SETTINGS)
-app.add_typer(drawings, name="draw", rich_help_panel="Write files")
-for task, commands in TASKS.items():
-    for command in commands:
-        app.command(cls=StrictCommand, rich_help_panel=task)(command)
-app.command("harmonic", cls=StrictCommand, hidden=True)(proof.theorems)  # its first name
-for command in DRAWINGS:
-    drawings.command(cls=StrictCommand)(command)
-    app.command(f"draw-{command.__name__}", cls=StrictCommand, hidden=True)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -68,7 +58,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -86,9 +75,33 @@ def _options(
     """
 
 
+def _app(first_word: str) -> typer.Typer:
+    """The commands. If the first word names one, the others are not built, which saves time."""
+    app = typer.Typer(**SETTINGS)
+    app.callback()(_options)
+    for commands in TASKS.values():
+        for command in commands:
+            if command.__name__.replace("_", "-") == first_word:
+                app.command(cls=StrictCommand)(command)
+                return app
+
+    drawings = typer.Typer(help="Draw a run, a schedule or an LP's solution.", **SETTINGS)
+    app.add_typer(drawings, name="draw", rich_help_panel="Write files")
+    for task, commands in TASKS.items():
+        for command in commands:
+            app.command(cls=StrictCommand, rich_help_panel=task)(command)
+    app.command("harmonic", cls=StrictCommand, hidden=True)(proof.theorems)  # its first name
+    for command in DRAWINGS:
+        drawings.command(cls=StrictCommand)(command)
+        app.command(f"draw-{command.__name__}", cls=StrictCommand, hidden=True)(command)
+    return app
+
+
 def main() -> None:
     # One BLAS thread: our matrices are small, workers fill the cores, and results must not vary.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # pydantic would look through every installed package for plugins, of which we use none.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Libraries make a million objects as they load, and few are garbage. Looking through them
     # again and again, and once more at the exit, takes a fifth of a short job's time.
     gc.set_threshold(RARE_COLLECTIONS)
@@ -99,7 +112,7 @@ def main() -> None:
     console.show_messages()
     try:
         with unwinding_on(*STOPPING):
-            app(prog_name="lqdbounds")
+            _app("".join(sys.argv[1:2]))(prog_name="lqdbounds")
     except LqdboundsError as error:
         console.say(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -28,6 +28,15 @@ def located(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Name the file if writing it fails. The system's own error names it only if opening does."""
+    try:
+        yield
+    except OSError as error:
+        raise CheckError(f"{path}: cannot be written: {error.strerror}") from None
+
+
 def excerpt(value: object) -> str:
     """Quote a user's value briefly, with control characters made visible."""
     text = repr(value)

@@ -27,11 +27,16 @@ def kernel(function: F | None = None, *, inline: bool = False) -> Any:
     """
     if function is None:
         return partial(kernel, inline=inline)
-    compiled = njit(nogil=True, error_model="numpy", forceinline=inline)(function)
+    # No kernel is passed as a C function, and leaving that wrapper out saves time in compiling.
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = njit(**options, forceinline=inline)(function)
     enable_cache(compiled)
     return cast(F, compiled)
 
 
 def step(function: F) -> F:
-    """A function that is compiled into kernels that call it, and stays Python for all others."""
-    return cast(F, register_jitable(forceinline=True)(function))
+    """A function that is compiled into kernels that call it, and stays Python for all others.
+
+    It compiles faster than a kernel, since no machine code is made by which Python could call it.
+    """
+    return cast(F, register_jitable(forceinline=True, error_model="numpy")(function))

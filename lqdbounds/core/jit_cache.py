@@ -6,6 +6,7 @@ without them nothing is cached: that costs time, where a stale cache could give 
 """
 
 import inspect
+import sys
 import zlib
 from contextlib import suppress
 from enum import Enum
@@ -29,6 +30,25 @@ def enable_cache(compiled: Any) -> None:
     if kind is not None and hasattr(compiled, "_cache"):
         with suppress(RuntimeError):  # no folder is writable
             compiled._cache = kind(compiled.py_func)
+
+
+def cache_folder(compiled: Any) -> Path | None:
+    """Where a kernel's machine code is kept, if anywhere."""
+    folder = compiled.stats.cache_path
+    return Path(folder) if folder else None
+
+
+def needs_compiling(compiled: Any) -> bool:
+    """Whether a kernel has no machine code yet. It goes by file names, so it is only a guess."""
+    if not is_jitted(compiled) or compiled.signatures:
+        return False
+    folder = cache_folder(compiled)
+    source = Path(inspect.getfile(compiled.py_func))
+    pattern = (
+        f"{source.stem}.{compiled.__name__}-*.py{sys.version_info[0]}{sys.version_info[1]}*.nbi"
+    )
+    indices = folder.glob(pattern) if folder else []
+    return not any(index.stat().st_mtime >= source.stat().st_mtime for index in indices)
 
 
 @cache

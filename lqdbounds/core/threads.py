@@ -1,7 +1,9 @@
 """Running kernels in threads, so that they share the cores and the caller can take Ctrl-C."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, wait
+from contextlib import contextmanager
+from contextvars import copy_context
 from functools import partial
 from threading import Event, Thread
 from typing import TypeVar
@@ -35,7 +37,8 @@ def started(job: Callable[[], R]) -> Future[R]:
         except BaseException as error:
             result.set_exception(error)
 
-    Thread(target=work, daemon=True).start()
+    # The context says where this job's warnings go.
+    Thread(target=copy_context().run, args=(work,), daemon=True).start()
     return result
 
 
@@ -50,6 +53,34 @@ def watched(job: Callable[[Ints], R], steps: int, progress: Progress) -> R:
         pulse[GIVE_UP] = 1
         wait([result], LAST_WAIT)
     return result.result()
+
+
+@contextmanager
+def meanwhile(job: Callable[[Progress], R]) -> Iterator[Callable[[Progress], R]]:
+    """Run a job during a block, which is given a function that waits for the result.
+
+    If the block ends first, the job ends at its next report.
+    """
+    latest = (0.0, "")
+    stop = Event()
+
+    def report(share: float, status: str) -> None:
+        nonlocal latest
+        if stop.is_set():
+            raise CancelledError
+        latest = share, status
+
+    def waited_for(progress: Progress) -> R:
+        while not wait([result], GLANCE).done:
+            progress(*latest)
+        return result.result()
+
+    result = started(partial(job, report))
+    try:
+        yield waited_for
+    finally:
+        stop.set()
+        wait([result], LAST_WAIT)
 
 
 def together(jobs: Sequence[Callable[[Progress], R]], progress: Progress) -> list[R]:

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from lqdbounds.core import limits
 from lqdbounds.core.choices import Convention
-from lqdbounds.core.errors import InputError, located
+from lqdbounds.core.errors import InputError, excerpt, located
 from lqdbounds.files import plain_yaml
 from lqdbounds.files.text import read_text
 from lqdbounds.files.validation import Section, between, checked
@@ -120,3 +120,16 @@ def config_text(schedule: Schedule, comment: str) -> str:
         pairs = ", ".join(f"{key}: {value}" for key, value in phase._asdict().items() if value)
         lines.append(f"  - {{{pairs}}}")
     return "\n".join(lines) + "\n"
+
+
+def as_schedule(instance: Schedule | Config) -> Schedule:
+    if isinstance(instance, Config):
+        return instance.schedule
+    if not isinstance(instance, Schedule):
+        raise InputError(f"expected a Schedule or a Config, not {excerpt(instance)}")
+    return instance
+
+
+def cycles_of(instance: object, cycles: int | None) -> int | None:
+    """The periods that were asked for: by the argument, or else by a config."""
+    return instance.cycles if cycles is None and isinstance(instance, Config) else cycles

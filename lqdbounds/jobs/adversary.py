@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from lqdbounds.core.choices import Objective
 from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.progress import Progress, announce, part, silent
-from lqdbounds.files.config import Config
+from lqdbounds.files.config import Config, as_schedule
 from lqdbounds.jobs import durations
 from lqdbounds.jobs.bounds import one_bound
 from lqdbounds.jobs.crosscheck import check_at_most
-from lqdbounds.jobs.inputs import Policies, as_schedule, named_policies, named_policy
+from lqdbounds.jobs.inputs import Policies, named_policies, named_policy
 from lqdbounds.lp.conventions import check_applies
 from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy
 from lqdbounds.model.schedule import Schedule

@@ -2,25 +2,27 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 from lqdbounds.core.choices import Convention, ModelFormat, Solver, Variant
 from lqdbounds.core.errors import located
 from lqdbounds.core.progress import Progress, announce, part, silent
+from lqdbounds.core.threads import meanwhile
 from lqdbounds.core.warn import warn
-from lqdbounds.files.config import Config
+from lqdbounds.files.config import Config, as_schedule, cycles_of
 from lqdbounds.jobs import durations
 from lqdbounds.jobs.bounds import Bounds, bounds_from
-from lqdbounds.jobs.crosscheck import CrossCheck, cross_check
-from lqdbounds.jobs.inputs import as_schedule, cycles_of
+from lqdbounds.jobs.crosscheck import CrossCheck, compared
+from lqdbounds.jobs.first_run import compile_if_first_run
 from lqdbounds.lp import textbook
 from lqdbounds.lp.bracket import direct
 from lqdbounds.lp.conventions import check_applies, program_for
 from lqdbounds.lp.deadline import Deadline
-from lqdbounds.lp.optimise import Optimum, solve_variants
+from lqdbounds.lp.optimise import Lp, solve_all
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.proof.certificate import Certificate
 from lqdbounds.proof.evidence import certificate_from
-from lqdbounds.simulation.schedule.runs import checked_cycles
+from lqdbounds.simulation.schedule.runs import checked_cycles, run_every_rule
 
 CERTIFIED_ROWS = 50_000
 """Up to this many slots with births or deaths, proving the ratios adds a second at most."""
@@ -83,40 +85,38 @@ def analyse(
     schedule = as_schedule(schedule)
     cycles = checked_cycles(schedule, cycles)
     form = ModelFormat(export) if export else None
-    deadline = Deadline(time_limit)
+    Deadline(time_limit)  # refuse a bad one before any work
     for convention in needed:
         check_applies(schedule, convention)
     if form:
         _check_exportable(schedule)
     announce(3 * len(needed) * durations.lp(schedule, solver) + 4 * durations.run(schedule, cycles))
 
-    solved: dict[Convention, Bounds] = {}
-    steps = len(needed) + 1
-    for done, convention in enumerate(needed):
-        step = part(progress, done, steps, "")
-        known = _shared_optima(convention, solved)
-        missing = [variant for variant in Variant if variant not in known]
-        optima = solve_variants(schedule, missing, convention, solver, gap, deadline, step)
-        solved[convention] = bounds_from(schedule, convention, known | optima)
-    bounds = [solved[convention] for convention in shown]
+    compile_if_first_run()
+    deadline = Deadline(time_limit)
+    lps = list(dict.fromkeys(_lp(each, variant) for each in needed for variant in Variant))
+    with meanwhile(partial(run_every_rule, schedule, cycles)) as simulation:
+        optima = solve_all(schedule, lps, solver, gap, deadline, part(progress, 0, 2, ""))
+        solved = {}
+        for convention in needed:
+            own = {variant: optima[_lp(convention, variant)] for variant in Variant}
+            solved[convention] = bounds_from(schedule, convention, own)
+        bounds = [solved[convention] for convention in shown]
+        models = _models(bounds, form) if form else {}
+        opt, runs = simulation(part(progress, 1, 2, "simulating"))
     sound = solved[Convention.SOUND]
-    models = _models(bounds, form) if form else {}
-    check = cross_check(sound, cycles, progress=part(progress, steps - 1, steps, "simulating"))
+    check = compared(sound, cycles, opt, runs)
     if not certificate and schedule.busy_slots > CERTIFIED_ROWS:
         return Analysis(bounds, check, None, models)
     proof = certificate_from(schedule, sound.optima)
     return Analysis(bounds, check, proof if certificate else None, models, proof.claims)
 
 
-def _shared_optima(
-    convention: Convention, solved: dict[Convention, Bounds]
-) -> dict[Variant, Optimum]:
+def _lp(convention: Convention, variant: Variant) -> Lp:
     """OPT has one and the same LP in the conventions `sound` and `published`."""
-    alike = {Convention.SOUND, Convention.PUBLISHED}
-    done = alike & solved.keys()
-    if convention not in alike or not done:
-        return {}
-    return {Variant.OPT: solved[done.pop()].optima[Variant.OPT]}
+    if variant is Variant.OPT and convention is Convention.PUBLISHED:
+        return Lp(Convention.SOUND, variant)
+    return Lp(convention, variant)
 
 
 def _check_exportable(schedule: Schedule) -> None:

@@ -8,9 +8,8 @@ from typing import NamedTuple
 from lqdbounds.core.choices import Convention, Objective, Solver, Variant, checked_objectives
 from lqdbounds.core.progress import Progress, announce, silent
 from lqdbounds.core.rounding import MARGIN, cut, safe_ratio
-from lqdbounds.files.config import Config
+from lqdbounds.files.config import Config, as_schedule
 from lqdbounds.jobs import durations
-from lqdbounds.jobs.inputs import as_schedule
 from lqdbounds.lp.conventions import check_applies
 from lqdbounds.lp.deadline import Deadline
 from lqdbounds.lp.optimise import Optimum, solve_variants

@@ -55,13 +55,17 @@ def cross_check(
     """
     if not isinstance(bounds, Bounds) or bounds.convention is not Convention.SOUND:
         raise InputError("a cross-check needs the result of `solve` in the `sound` convention")
-    schedule = bounds.schedule
     cycles = checked_cycles(bounds.schedule, cycles)
+    return compared(bounds, cycles, *run_every_rule(bounds.schedule, cycles, progress))
+
+
+def compared(bounds: Bounds, cycles: int, opt: Run, runs: dict[Ties, Run]) -> CrossCheck:
+    """`cross_check`, for runs that have been made."""
+    schedule = bounds.schedule
     # LQD is an online policy. Its figure is the upper end of a gap, so take the lower one.
     check_at_most(
         "LQD's optimum", bounds.lqd / (1 + bounds.gap), "the online optimum", bounds.online
     )
-    opt, runs = run_every_rule(schedule, cycles, progress)
     check_at_most(
         "simulated OPT", opt.sent / cycles, "its optimum", bounds.optima[Variant.OPT].upper
     )

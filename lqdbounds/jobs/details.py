@@ -1,8 +1,8 @@
 """Small runs in full detail, for pictures."""
 
 from lqdbounds.core.errors import InputError
-from lqdbounds.files.config import Config
-from lqdbounds.jobs.inputs import Policies, as_schedule, cycles_of, named_policies
+from lqdbounds.files.config import Config, as_schedule, cycles_of
+from lqdbounds.jobs.inputs import Policies, named_policies
 from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Trace

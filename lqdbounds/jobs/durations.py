@@ -1,21 +1,13 @@
 """Rough seconds per unit of work on one core of a laptop, to announce long jobs."""
 
-from collections.abc import Sequence
 from math import sqrt
 
 from lqdbounds.core.choices import Solver
 from lqdbounds.lp.optimise import SOLVER_ROWS
-from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.schedule import Schedule
-from lqdbounds.model.trace import Trace
-from lqdbounds.simulation.kinds.choosing import kind_of
-from lqdbounds.simulation.trace.runs import VISIT_SECONDS, visits
-from lqdbounds.simulation.trace.side_by_side import goes_by_queue
 
 SLOT = 1e-8
 """For each slot of a schedule's run, and each policy."""
-TRACE_ROW = 3e-8
-"""For each row of a trace, and each policy."""
 SOLVER_ROW = 1.2e-3
 DIRECT_ROW = 1.5e-5
 """For each row of an LP."""
@@ -27,15 +19,6 @@ LONG_LIFE = 300
 def run(schedule: Schedule, cycles: int) -> float:
     """For one policy."""
     return cycles * SLOT * schedule.period
-
-
-def trace_run(trace: Trace, buffer: int, policies: Sequence[NamedPolicy]) -> float:
-    """For OPT, LQD and the policies."""
-    visited = visits(trace, buffer)
-    seconds = sum(kind_of(each.policy).seconds(trace, visited) for each in policies)
-    if goes_by_queue(trace, buffer):  # OPT and LQD
-        seconds += 2 * VISIT_SECONDS * visited
-    return seconds + (len(policies) + 2) * TRACE_ROW * len(trace)
 
 
 def lp(schedule: Schedule, solver: Solver | str | None = None) -> float:

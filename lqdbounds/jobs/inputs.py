@@ -1,33 +1,18 @@
-"""The arguments that several jobs take, in each form that a user may have them."""
+"""The policies that a job is given, in each form that a user may have them."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from lqdbounds.core.choices import Ties
 from lqdbounds.core.errors import InputError, excerpt
-from lqdbounds.files.config import Config
 from lqdbounds.files.policy_code import load_policy
 from lqdbounds.model.policies.guard import Guard
 from lqdbounds.model.policies.interface import AnyPolicy, NamedPolicy, title_of
 from lqdbounds.model.policies.refusals import why_no_policy
 from lqdbounds.model.policies.shipped import SHIPPED
-from lqdbounds.model.schedule import Schedule
 
 Policies = Mapping[str, AnyPolicy] | Iterable[AnyPolicy | NamedPolicy | str]
 """Policies by name, or a list of policies and of names as `--policy` takes them."""
-
-
-def as_schedule(instance: Schedule | Config) -> Schedule:
-    if isinstance(instance, Config):
-        return instance.schedule
-    if not isinstance(instance, Schedule):
-        raise InputError(f"expected a Schedule or a Config, not {excerpt(instance)}")
-    return instance
-
-
-def cycles_of(instance: object, cycles: int | None) -> int | None:
-    """The periods that were asked for: by the argument, or else by a config."""
-    return instance.cycles if cycles is None and isinstance(instance, Config) else cycles
 
 
 def named_policy(policy: AnyPolicy | NamedPolicy | str, ties: Ties = Ties.OLDEST) -> NamedPolicy:

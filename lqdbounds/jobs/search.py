@@ -10,9 +10,8 @@ from lqdbounds.core.choices import Objective, Solver
 from lqdbounds.core.errors import InputError
 from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.warn import unused, warn
-from lqdbounds.files.config import Config
+from lqdbounds.files.config import Config, as_schedule
 from lqdbounds.jobs.bounds import certify
-from lqdbounds.jobs.inputs import as_schedule
 from lqdbounds.model.schedule import Schedule, buffer_for, phi
 from lqdbounds.proof.certificate import Certificate
 from lqdbounds.searching import loop

@@ -10,9 +10,9 @@ from lqdbounds.core.errors import InputError, located
 from lqdbounds.core.progress import Progress, announce, part, silent
 from lqdbounds.core.rounding import run_ratio
 from lqdbounds.core.warn import each_once, warn
-from lqdbounds.files.config import Config
+from lqdbounds.files.config import Config, as_schedule, cycles_of
 from lqdbounds.jobs import durations
-from lqdbounds.jobs.inputs import Policies, as_schedule, cycles_of, named_policies
+from lqdbounds.jobs.inputs import Policies, named_policies
 from lqdbounds.model.policies.interface import NamedPolicy
 from lqdbounds.model.schedule import Schedule
 from lqdbounds.model.trace import Reading, Trace, feedings
@@ -21,7 +21,7 @@ from lqdbounds.simulation.policy import adversary
 from lqdbounds.simulation.schedule import runs as schedules
 from lqdbounds.simulation.totals import Totals
 from lqdbounds.simulation.trace.notes import blank_notes
-from lqdbounds.simulation.trace.side_by_side import Details, lqd_label, side_by_side
+from lqdbounds.simulation.trace.side_by_side import Details, lqd_label, rough_seconds, side_by_side
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ def compare(
     named = [each for each in named_policies(policies) if each.label != "lqd"]
     if isinstance(instance, Trace) and buffer is not None and cycles is None:
         size = _packets(instance, buffer)
-        announce(durations.trace_run(instance, size, named))
+        announce(rough_seconds(instance, size, named))
         result = on_trace(instance, size, named, Ties(ties), progress)
         _warn_if_never_full(result)
         return result
@@ -183,7 +183,7 @@ def loss_curve(
     if not sizes:
         raise InputError("name at least one buffer size")
     named = [each for each in named_policies(policies) if each.label != "lqd"]
-    announce(sum(durations.trace_run(trace, size, named) for size in sizes))
+    announce(sum(rough_seconds(trace, size, named) for size in sizes))
     fresh = [each.with_clean_starts() for each in named]
     comparisons = []
     with each_once():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lqdbounds.core.arrays import Floats, Ints
-from lqdbounds.core.jit import kernel
+from lqdbounds.core.jit import kernel, step
 
 
 class Clock(NamedTuple):
@@ -45,7 +45,7 @@ def occupancy(clock: Clock, row: Ints, dying: Floats, a: Floats) -> Floats:
     return dead
 
 
-@kernel
+@step
 def carried_over(clock: Clock, row: Ints, dying: Floats, a: Floats) -> tuple[float, float, Endings]:
     """The packets and queues that earlier periods leave in the first row, and where they end.
 
@@ -65,10 +65,24 @@ def carried_over(clock: Clock, row: Ints, dying: Floats, a: Floats) -> tuple[flo
     return held, queues, endings
 
 
-@kernel(inline=True)
+@step
 def note_end(clock: Clock, endings: Endings, end: float, queues: float) -> None:
     """Enter queues that are empty at the moment `end`, if that is within the period."""
     if end < clock.period:
-        t = np.searchsorted(clock.time, int(end), side="right") - 1
+        t = _last_row_up_to(clock.time, end)
         endings.queues[t] += queues
         endings.packets[t] += queues * (end - clock.time[t])
+
+
+@step
+def _last_row_up_to(time: Ints, moment: float) -> int:
+    """By bisection. `np.searchsorted` would add half a second of compiling to the first run."""
+    low = 0
+    high = len(time) - 1
+    while low < high:
+        middle = (low + high + 1) >> 1
+        if time[middle] <= moment:
+            low = middle
+        else:
+            high = middle - 1
+    return low

@@ -1,7 +1,10 @@
 """From a program to a confirmed optimum."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +12,7 @@ from lqdbounds.core.arrays import Floats, Ints
 from lqdbounds.core.choices import Convention, Solver, Variant
 from lqdbounds.core.errors import CheckError, InputError
 from lqdbounds.core.progress import Progress, silent
+from lqdbounds.core.threads import meanwhile
 from lqdbounds.lp import solvers
 from lqdbounds.lp.banded import BandedModel
 from lqdbounds.lp.bracket import Bracket, direct
@@ -38,6 +42,16 @@ ROUNDS = 60
 """Runs of the solver. A band that grows fourfold in each spans any LP long before that."""
 MOVED = 0.2
 """A variable that moves by this share of its band gets a wider one, and the others a narrower."""
+
+
+class Lp(NamedTuple):
+    """One of a schedule's LPs."""
+
+    convention: Convention
+    variant: Variant
+
+    def __str__(self) -> str:
+        return f"{self.convention} {self.variant}"
 
 
 @dataclass(frozen=True)
@@ -78,8 +92,10 @@ def optimise(
     """
     if gap is None:
         gap = LARGE_GAP if len(program) > LARGE_ROWS else SMALL_GAP
-    start = direct(program, gap, _tries(program, solver), deadline)
     start_counts = solver is Solver.DIRECT or (solver is None and len(program) > SOLVER_ROWS)
+    is_rough_start = not start_counts and len(program) <= SOLVER_ROWS  # the solver is quick then
+    aim = max(gap, POOR_START) if is_rough_start else gap
+    start = direct(program, aim, _tries(program, solver), deadline)
     bracket = start if start_counts else Bracket.empty(program)
     method = Solver.DIRECT
     if solver is not Solver.DIRECT and not bracket.gap <= gap:
@@ -143,16 +159,38 @@ def solve_variants(
     deadline: Deadline = NEVER,
     progress: Progress = silent,
 ) -> dict[Variant, Optimum]:
-    """The confirmed optimum of each variant."""
+    """The confirmed optimum of each variant, in one convention."""
+    wanted = [Lp(convention, variant) for variant in variants]
+    optima = solve_all(schedule, wanted, solver, gap, deadline, progress)
+    return {lp.variant: optimum for lp, optimum in optima.items()}
+
+
+def solve_all(
+    schedule: Schedule,
+    wanted: Sequence[Lp],
+    solver: Solver | str | None,
+    gap: float | None,
+    deadline: Deadline,
+    progress: Progress,
+) -> dict[Lp, Optimum]:
+    """The confirmed optimum of each LP."""
     if gap is not None and not 1e-12 <= gap <= 0.1:
         raise InputError(f"the gap must be from 1e-12 to 0.1, not {gap}")
     solver = None if solver is None else Solver(solver)
-    optima = {}
-    for done, variant in enumerate(variants):
-        progress(done / len(variants), f"{convention} {variant}")
-        program = program_for(schedule, variant, convention)
+
+    def solved(lp: Lp, report: Progress) -> Optimum:
+        program = program_for(schedule, lp.variant, lp.convention)
         try:
-            optima[variant] = optimise(program, solver, gap, deadline)
+            return optimise(program, solver, gap, deadline.reporting(report))
         except CheckError as error:
-            raise CheckError(f"the {convention} {variant} LP: {error}") from None
+            raise CheckError(f"the {lp} LP: {error}") from None
+
+    optima = {}
+    with ExitStack() as stack:
+        jobs: list[Callable[[Progress], Optimum]] = [partial(solved, lp) for lp in wanted]
+        if schedule.busy_slots <= SOLVER_ROWS:  # build one model while CBC solves another
+            jobs = [stack.enter_context(meanwhile(job)) for job in jobs]
+        for done, (lp, job) in enumerate(zip(wanted, jobs, strict=True)):
+            progress(done / len(wanted), str(lp))
+            optima[lp] = job(silent)
     return optima

@@ -14,7 +14,7 @@ import numpy as np
 import pulp
 
 from lqdbounds.core.choices import Solver
-from lqdbounds.core.errors import CheckError
+from lqdbounds.core.errors import CheckError, writing
 from lqdbounds.core.threads import GLANCE, started
 from lqdbounds.core.warn import warn
 from lqdbounds.lp.deadline import NEVER, Deadline
@@ -54,7 +54,8 @@ def expression(terms: dict[pulp.LpVariable, float]) -> pulp.LpAffineExpression:
 
 def _write_model(problem: pulp.LpProblem, path: Path) -> list[str]:
     """Write an MPS file, and return the names of its columns."""
-    written = problem.writeMPS(str(path))
+    with writing(path):
+        written = problem.writeMPS(str(path))
     if isinstance(written, tuple):  # PuLP 4 returns several lists of names, ours last
         return list(written[-1])
     return [variable.name for variable in written]

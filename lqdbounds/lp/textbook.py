@@ -15,6 +15,7 @@ from pulp import LpVariable as Variable
 from lqdbounds.core import limits
 from lqdbounds.core.arrays import Floats
 from lqdbounds.core.choices import Convention, ModelFormat, Solver, Variant
+from lqdbounds.core.errors import writing
 from lqdbounds.lp import solvers
 from lqdbounds.lp.conventions import check_applies
 from lqdbounds.model.schedule import Schedule
@@ -56,7 +57,9 @@ class TextbookModel:
     def file_content(self, form: ModelFormat) -> bytes:
         with tempfile.TemporaryDirectory(prefix="lqdbounds-") as folder:
             path = Path(folder, "model")
-            (self.problem.writeLP if form is ModelFormat.LP else self.problem.writeMPS)(str(path))
+            write = self.problem.writeLP if form is ModelFormat.LP else self.problem.writeMPS
+            with writing(path):
+                write(str(path))
             return path.read_bytes()
 
 
@@ -118,18 +121,3 @@ def solve_model(model: TextbookModel, solver: Solver) -> tuple[float, float]:
     values = solvers.run(model.problem, solver).values
     sent = -sum(cost * values[x.name] for x, cost in model.problem.objective.items())
     return sent, max(values[x.name] for x in model.a)
-
-
-def textbook_optimum(
-    schedule: Schedule,
-    variant: Variant,
-    convention: Convention = Convention.SOUND,
-    solver: Solver = Solver.CBC,
-) -> float:
-    """The reference value: double the horizon until no a_t reaches it."""
-    horizon = schedule.period
-    while True:
-        sent, longest = solve_model(build(schedule, variant, convention, horizon), solver)
-        if longest < horizon - 1e-6:
-            return sent
-        horizon *= 2

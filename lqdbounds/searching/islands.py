@@ -66,7 +66,7 @@ class Explorer(Protocol):
 
 
 @dataclass
-class State:
+class Standings:
     code: str = ""
     """A checksum of the user's code that the scores depend on."""
     rounds: int = 0
@@ -87,7 +87,7 @@ class Archipelago:
     def __init__(self, explorer: Explorer, path: Path | None, code: str | None = None) -> None:
         self.explorer = explorer
         self.seconds_each = explorer.seconds_each
-        self.state = State(code or "")
+        self.state = Standings(code or "")
         if path is None or not path.exists():
             return
         stored = checkpoint.load(path, FORMAT, explorer.settings(), _read_state)
@@ -138,6 +138,6 @@ class Archipelago:
         state.rounds += 1
 
 
-def _read_state(stored: dict[str, Any]) -> State:
+def _read_state(stored: dict[str, Any]) -> Standings:
     islands = [Island(**each) for each in stored.pop("islands")]
-    return State(**stored, islands=islands)
+    return Standings(**stored, islands=islands)

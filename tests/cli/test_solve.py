@@ -1,5 +1,9 @@
 import csv
+import errno
 import json
+import os
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,8 +12,7 @@ from instances import config, random_schedule
 from processes import snapshot
 
 from lqdbounds import CheckError, Schedule, analyse, cross_check, solve
-from lqdbounds.core.choices import Variant
-from lqdbounds.lp.optimise import solve_variants
+from lqdbounds.lp.optimise import solve_all
 
 
 def test_k300_gives_the_figures_of_the_paper(cli):
@@ -65,11 +68,12 @@ def test_a_certificate_marks_only_the_sound_row(cli):
 )
 def test_a_wrong_optimum_fails_the_cross_check(cli, monkeypatch, tmp_path, variant, factor, words):
     def wrong(*arguments):
-        optima = solve_variants(*arguments)
-        value = optima[variant].value * factor
-        return optima | {Variant(variant): replace(optima[variant], lower=value, upper=value)}
+        optima = solve_all(*arguments)
+        lp = ("sound", variant)
+        value = optima[lp].value * factor
+        return optima | {lp: replace(optima[lp], lower=value, upper=value)}
 
-    monkeypatch.setattr("lqdbounds.jobs.analysis.solve_variants", wrong)
+    monkeypatch.setattr("lqdbounds.jobs.analysis.solve_all", wrong)
     assert cli("solve", "--k", 30, "--buffer", 272).refuses("cross-check", words, status=1)
     assert not snapshot(tmp_path)
 
@@ -101,7 +105,7 @@ def test_equal_optima_have_the_ratio_one():
 
 
 def test_an_export_that_is_too_large_is_refused_before_any_solving(cli, monkeypatch):
-    monkeypatch.delattr("lqdbounds.jobs.analysis.solve_variants")
+    monkeypatch.delattr("lqdbounds.jobs.analysis.solve_all")
     assert cli("solve", "--k", 3000, "--buffer", "2.5e6", "--export", "lp").refuses("--export")
 
 
@@ -109,7 +113,7 @@ def test_long_lived_queues_get_a_notice(cli, monkeypatch):
     def stop(*_):
         raise CheckError("stopped")
 
-    monkeypatch.setattr("lqdbounds.jobs.analysis.solve_variants", stop)
+    monkeypatch.setattr("lqdbounds.jobs.analysis.solve_all", stop)
     assert "This will take" in cli("solve", "--k", 300, "--buffer", "1e12").err
 
 
@@ -137,3 +141,31 @@ def test_outputs_may_replace_neither_the_input_nor_each_other(cli):
     assert cli("solve", "a.yaml", "--certificate", "a.yaml").refuses("replace the input")
     assert cli("solve", "a.yaml", "--certificate", "results/a.json").refuses("two outputs")
     assert cli("solve", "a.yaml", "--name", "../a").refuses("--name")
+
+
+@pytest.mark.slow
+def test_only_the_first_run_says_that_it_compiles(tmp_path):
+    command = [sys.executable, "-m", "lqdbounds", "solve", ROOT / "configs/k300.yaml"]
+    empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first, second = (
+        subprocess.run(command, cwd=tmp_path, env=empty_cache, capture_output=True, text=True)
+        for _ in range(2)
+    )
+    assert first.stderr.startswith("Compiling")
+    assert "Compiling" not in second.stderr
+    assert "1.44279020" in first.stdout
+    assert first.stdout == second.stdout
+
+
+def test_a_failed_lp_does_not_wait_for_the_simulation(cli):
+    line = ["--k", 300, "--buffer", 27272, "--cycles", "1e9", "--time-limit", "1e-6"]
+    assert cli("solve", *line).refuses("time limit", status=1)
+
+
+def test_a_model_that_cannot_be_written_is_named(cli, monkeypatch):
+    def too_large(*_):
+        raise OSError(errno.EFBIG, "File too large")
+
+    monkeypatch.setattr("pulp.LpProblem.writeMPS", too_large)
+    result = cli("solve", "--k", 4, "--buffer", 6)
+    assert result.refuses("model.mps", "File too large", status=1)

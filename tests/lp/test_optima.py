@@ -6,6 +6,7 @@ import pulp
 import pytest
 import reference
 from instances import named, random_schedule
+from textbook_lp import textbook_optimum
 
 from lqdbounds import CheckError, InputError, Schedule, phi, solve
 from lqdbounds.core.choices import Convention, ModelFormat, Solver, Variant
@@ -55,7 +56,7 @@ def test_the_conventions_at_k_300(convention, expected):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_fast_lp_equals_the_textbook_lp_with_either_solver(seed):
     schedule = random_schedule(seed)
-    expected = [textbook.textbook_optimum(schedule, variant) for variant in Variant]
+    expected = [textbook_optimum(schedule, variant) for variant in Variant]
     for solver in SIMPLEX:
         assert optima(solve(schedule, solver=solver)) == pytest.approx(expected, rel=1e-7)
 
@@ -70,7 +71,7 @@ def test_the_random_schedules_cover_the_hard_cases():
 @pytest.mark.parametrize(("k", "buffer"), [(1, 9), (2, 2), (4, 6), (7, 100), (12, 44)])
 def test_the_other_conventions_equal_their_textbook_lps(k, buffer, convention):
     schedule, convention = phi(k, buffer), Convention(convention)
-    expected = [textbook.textbook_optimum(schedule, variant, convention) for variant in Variant]
+    expected = [textbook_optimum(schedule, variant, convention) for variant in Variant]
     assert optima(solve(schedule, convention)) == pytest.approx(expected, rel=1e-7)
 
 
@@ -79,7 +80,7 @@ def test_the_direct_method_alone_brackets_the_textbook_lp_and_as_a_rule_closes_t
     for schedule in map(random_schedule, range(100, 130)):
         for variant in Variant:
             bracket = direct(program_for(schedule, variant, Convention.SOUND), 1e-6, 200)
-            expected = textbook.textbook_optimum(schedule, variant)
+            expected = textbook_optimum(schedule, variant)
             assert bracket.lower <= expected * (1 + 1e-7) and expected <= bracket.upper * (1 + 1e-7)
             assert bracket.gap < 0.02
             closed[variant] += bracket.gap <= 1e-6

@@ -6,12 +6,12 @@ from pathlib import Path
 import pytest
 import reference
 from instances import config, with_ports
+from textbook_lp import textbook_optimum
 
 import lqdbounds as lb
 from lqdbounds.core.choices import Convention, Variant
 from lqdbounds.lp.bracket import direct
 from lqdbounds.lp.conventions import program_for
-from lqdbounds.lp.textbook import textbook_optimum
 
 
 @pytest.mark.parametrize(("period", "opt", "online"), [(1000, 1999, 1500), (400, 800, 800)])

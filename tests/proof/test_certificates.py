@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import reference
 from instances import ROOT, named, random_schedule
+from textbook_lp import textbook_optimum
 
 from lqdbounds import (
     CheckError,
@@ -21,7 +22,6 @@ from lqdbounds import (
     verify,
 )
 from lqdbounds.core.choices import Variant
-from lqdbounds.lp.textbook import textbook_optimum
 from lqdbounds.proof import checker
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lqdbounds.core.arrays import Floats, Ints
-from lqdbounds.core.jit import kernel
+from lqdbounds.core.jit import kernel, step
 from lqdbounds.lp.deadline import NEVER, Deadline
 from lqdbounds.lp.program import Point, Program
 
@@ -72,7 +72,11 @@ def opt_point(program: Program, deadline: Deadline = NEVER) -> Point:
         cost, span = _edges(graph, before)
         cycle, rate = _cheapest_cycle(before % len(program), cost, span)
         excess = _excess_costs(before % len(program), cost - rate * span, cycle[0])
+        # Row t is reached from s at the cost excess_s + cost(s, t) − rate · (t − s). The terms of
+        # that which depend on s alone are its `height`. The only one with both s and t is
+        # −t · mass_s, so the best s for each t is a corner of the lower hull of (mass, height).
         height = excess + rate * graph.time + graph.moment[graph.last]
+        # A period later, a height has grown by this, and by the term that `_in_lap` adds.
         rise = rate * program.period + graph.moment[-1]
         if program.parts is None:
             points = height
@@ -115,7 +119,7 @@ def _graph(program: Program) -> Graph:
     )
 
 
-@kernel(inline=True)
+@step
 def _in_lap(
     graph: Graph, lap: int, variable: int, moment: float, rise: float
 ) -> tuple[float, float]:
@@ -125,11 +129,13 @@ def _in_lap(
     """
     mass = graph.mass[variable]
     per_lap = graph.mass[-1]
+    # Each period adds `rise`, and delays by a period the deaths counted so far: `mass` of them in
+    # the first, and `per_lap` more in each later one. This is the sum of that series.
     later = lap * (rise + graph.period * (mass + per_lap * (lap - 1) / 2))
     return mass + lap * per_lap, moment + later
 
 
-@kernel(inline=True)
+@step
 def _unsent(graph: Graph, node: int, row: int) -> float:
     """What the caps take off the edge from `node` to `row`.
 
@@ -295,11 +301,15 @@ def _improve(
     """
     rows = len(graph.time)
     # One period of the hull serves for all, since a period later each slope is a period larger.
-    first = min(int(np.searchsorted(hull.corner, 0)), len(hull.slope) - 1)
+    first = 0
+    while first < len(hull.slope) - 1 and hull.corner[first] < 0:
+        first += 1
     at = first
     current_lap = 0
     changed = False
     for row in range(rows):
+        # That period's slopes start after slope[first - 1]. Move the row's slot back into their
+        # range by whole laps, and move the corner that it finds there forward by as many.
         lap = int(np.floor((graph.time[row] - hull.slope[first - 1]) / graph.period))
         if lap != current_lap:
             at = first
@@ -317,7 +327,7 @@ def _improve(
     return changed
 
 
-@kernel(inline=True)
+@step
 def _cost_through(graph: Graph, height: Floats, rise: float, node: int, row: int) -> float:
     """The cost of reaching `row` by way of `node`, less the terms that are alike for all nodes."""
     lap, start = divmod(node, len(height))

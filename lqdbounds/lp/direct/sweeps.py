@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lqdbounds.core.arrays import Floats, Ints
-from lqdbounds.core.jit import kernel
+from lqdbounds.core.jit import kernel, step
 from lqdbounds.lp.occupancy import Clock, carried_over, note_end
 from lqdbounds.lp.program import Point, Program, Variables
 
@@ -132,10 +132,10 @@ def _rows(program: Program) -> Rows:
 
 def _damping(program: Program) -> float:
     """Queues that outlive many periods feed back on themselves, so sweeps must step slowly."""
-    return min(program.period / program.typical_life, 1)
+    return min(program.period / program.typical_life, 1.0)
 
 
-@kernel(inline=True)
+@step
 def _share(rows: Rows, each: Variables, row: int, free: float) -> Share:
     """Fill a row's variables evenly. Their caps rise, so they are reached in order.
 
@@ -205,11 +205,11 @@ def _lqd_levels(clock: Clock, rows: Rows, each: Variables, periods: int) -> Floa
 
 @kernel
 def _forward(
-    clock: Clock, rows: Rows, each: Variables, wish: Floats, step: float, levels: Floats
+    clock: Clock, rows: Rows, each: Variables, wish: Floats, damping: float, levels: Floats
 ) -> Floats:
-    """Move each level a `step` towards its wish, or towards the level allowed, which is returned.
+    """Move each level towards its wish, or towards the level allowed, which is returned.
 
-    Earlier periods are taken to have had the old levels.
+    It goes the share `damping` of the way. Earlier periods are taken to have had the old levels.
     """
     a = np.empty(len(each.row))
     for i in range(len(a)):
@@ -220,7 +220,7 @@ def _forward(
     for row in range(len(levels)):
         share = _share(rows, each, row, max(rows.room[row] - held, 0.0))
         allowed[row] = share.free / (share.weight + share.dying)
-        levels[row] += step * (min(wish[row], allowed[row]) - levels[row])
+        levels[row] += damping * (min(wish[row], allowed[row]) - levels[row])
         for i in range(variable, each.stop[row]):
             size = min(levels[row], each.cap[i])
             held += each.dying[i] * size
@@ -234,11 +234,11 @@ def _forward(
 
 @kernel
 def _backward(
-    batch: Floats, weight: Floats, reached: Ints, pull: Floats, y: Floats, step: float
+    batch: Floats, weight: Floats, reached: Ints, pull: Floats, y: Floats, damping: float
 ) -> None:
-    """Move each y_t a `step` towards the price at which its batch just lasts to row `reached`.
+    """Move each y_t towards the price at which its batch just lasts to row `reached`.
 
-    `pull` lowers the price of a row that has room to spare.
+    It goes the share `damping` of the way. `pull` lowers the price of a row that has room to spare.
     """
     rows = len(y)
     paid = np.cumsum(y)  # the old prices, which stand in for those of later periods
@@ -253,7 +253,7 @@ def _backward(
                 laps, last = divmod(reached[row], rows)
                 future += (laps - 1) * paid[-1] + paid[last]
             price = max(1 - future - pull[row], 0.0) * batch[row] / (weight[row] + batch[row])
-        y[row] += step * (price - y[row])
+        y[row] += damping * (price - y[row])
         later[row] = later[row + 1] + y[row]
 
 

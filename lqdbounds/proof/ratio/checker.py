@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from lqdbounds.core.errors import CheckError
 
 Sizes = tuple[int, ...]
-State = tuple[int, ...]
+PolicyState = tuple[int, ...]
 """Of a policy: its queue sizes, and then any memory that it has declared."""
 Slot = Sequence[tuple[int, bool]]
 """The packets of a slot in their order: each one's port, and whether OPT takes it."""
@@ -29,19 +29,19 @@ class Machine(Protocol):
     """A policy as a function of its state."""
 
     @property
-    def start(self) -> State: ...
+    def start(self) -> PolicyState: ...
 
-    def arrive(self, state: State, port: int) -> State:
+    def arrive(self, state: PolicyState, port: int) -> PolicyState:
         """The state after one more packet for a port."""
 
-    def send(self, state: State) -> State:
+    def send(self, state: PolicyState) -> PolicyState:
         """The state after the end of a slot."""
 
 
 class Played(NamedTuple):
     """The states of the policy and of OPT after some slots, and what each has sent in them."""
 
-    policy: State
+    policy: PolicyState
     opt: Sizes
     policy_sent: int = 0
     opt_sent: int = 0

@@ -86,7 +86,9 @@ def _unrolled(times: Times, ports: int, buffer: int) -> Deaths:
     if not 0 <= base <= ports or max(births[-1], deaths[-1]) >= period:
         return misfit
 
-    # Death j hands its port to birth j + shift. A larger shift than this leaves no queue waiting.
+    # Death j hands its port to birth j + shift. A queue is empty within B slots, which span at
+    # most B // period + 1 periods. One period more allows for a birth that comes earlier in its
+    # period than the death. So a larger shift than this changes nothing.
     shift = min(ports - base, count * (buffer // period + 2))
     lap, heir = divmod(count - 1 + shift, count)
     all_end_in_time = births[heir] + lap * period <= period + deaths[0]

@@ -13,7 +13,7 @@ from lqdbounds.searching import checkpoint
 from lqdbounds.searching.pool import Pool
 from lqdbounds.searching.schedules.estimate import estimate_all
 from lqdbounds.searching.schedules.shape import Shape
-from lqdbounds.searching.schedules.state import FORMAT, Settings, State
+from lqdbounds.searching.schedules.state import FORMAT, CmaState, Settings
 from lqdbounds.searching.schedules.strategy import Strategy
 
 CANDIDATES_PER_TASK = 4
@@ -33,14 +33,14 @@ class ScheduleSearch:
         self.shape = Shape.around(settings.start, settings.period, settings.phases)
         self.evaluate = partial(estimate_all, self.shape, settings.objective, settings.batches)
         if path is not None and path.exists():
-            read = partial(State.from_dict, dimension=self.shape.dimension)
+            read = partial(CmaState.from_dict, dimension=self.shape.dimension)
             self.state = checkpoint.load(path, FORMAT, self.settings(), read)
             log.info(f"Resuming {path} after {self.state.evaluations} evaluations.")
         else:
             self.state = self._first_state()
         self.strategy = Strategy(settings, self.state)
 
-    def _first_state(self) -> State:
+    def _first_state(self) -> CmaState:
         genes = np.zeros(self.shape.dimension)
         (ratio,) = self.evaluate(genes[None])
         if not ratio:
@@ -48,7 +48,7 @@ class ScheduleSearch:
                 "the start cannot be searched from: it has more live queues than buffer, "
                 "or its queues outlive its period many times over (lengthen its phases)"
             )
-        return State.around(genes, ratio, self.given.sigma)
+        return CmaState.around(genes, ratio, self.given.sigma)
 
     def settings(self) -> dict[str, Any]:
         return self.given.as_dict()

@@ -46,7 +46,7 @@ class Settings:
 
 
 @dataclass
-class State:
+class CmaState:
     """The search between two generations: the best genes so far, and CMA-ES's distribution."""
 
     evaluations: int
@@ -61,9 +61,9 @@ class State:
     sigma_path: Floats
 
     @staticmethod
-    def around(genes: Floats, ratio: float, sigma: float) -> "State":
+    def around(genes: Floats, ratio: float, sigma: float) -> "CmaState":
         """A distribution that has learnt nothing yet."""
-        return State(
+        return CmaState(
             evaluations=0,
             seconds=0.0,
             best_ratio=ratio,
@@ -85,10 +85,10 @@ class State:
         return stored
 
     @staticmethod
-    def from_dict(stored: dict[str, Any], dimension: int) -> "State":
-        values = {each.name: stored[each.name] for each in fields(State)}
+    def from_dict(stored: dict[str, Any], dimension: int) -> "CmaState":
+        values = {each.name: stored[each.name] for each in fields(CmaState)}
         for name, value in values.items():
             if isinstance(value, str):
                 shape = (dimension, dimension) if name == "covariance" else (dimension,)
                 values[name] = np.frombuffer(base64.b64decode(value), "<f8").reshape(shape).copy()
-        return State(**values)
+        return CmaState(**values)

@@ -10,7 +10,7 @@ from cmaes import CMA
 
 from lqdbounds.core.arrays import Floats
 from lqdbounds.core.warn import warn
-from lqdbounds.searching.schedules.state import Settings, State
+from lqdbounds.searching.schedules.state import CmaState, Settings
 
 PRIVATE = {
     "_pc": "path",
@@ -28,7 +28,7 @@ DIVERGED = 1e3
 class Strategy:
     """Asks for candidates, and moves `state` on by their ratios."""
 
-    def __init__(self, settings: Settings, state: State) -> None:
+    def __init__(self, settings: Settings, state: CmaState) -> None:
         self.settings = settings
         self.state = state
         self.optimiser = self._new()
@@ -68,7 +68,7 @@ class Strategy:
 
     def _restart(self) -> None:
         state = self.state
-        fresh = State.around(state.best, state.best_ratio, self.settings.sigma)
+        fresh = CmaState.around(state.best, state.best_ratio, self.settings.sigma)
         for name in ("age", "sigma", "mean", "covariance", "path", "sigma_path"):
             setattr(state, name, getattr(fresh, name))
         self.optimiser = self._new()

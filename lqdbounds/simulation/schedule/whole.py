@@ -14,7 +14,7 @@ from typing import NamedTuple
 from numba import uint64
 
 from lqdbounds.core.arrays import Ints
-from lqdbounds.core.jit import kernel
+from lqdbounds.core.jit import kernel, step
 from lqdbounds.model.policies.decisions import Code, first_lucky
 
 END, COUNT = range(2)
@@ -92,13 +92,13 @@ def run(
     return state, Place(phase, done), sent
 
 
-@kernel(inline=True)
+@step
 def _lucky_dead(code: int, spare: int, dead: int, pool: int) -> int:
     """How many of a pool's `dead` queues, which are its oldest, keep a packet above the level."""
     return min(max(dead - first_lucky(code, spare, pool), 0), spare)
 
 
-@kernel
+@step
 def _any_slots(
     code: int, born: int, dying: int, buffer: int, ring: Ints, state: State, stop: int, levels: Ints
 ) -> tuple[State, int]:
@@ -153,7 +153,7 @@ def _any_slots(
     return State(stop, live, head, tail, queues, held, left), sent
 
 
-@kernel(inline=True)
+@step
 def _pushed(ring: Ints, head: int, tail: int, end: int, count: int) -> int:
     """Add queues that end no earlier than any others, and return the new tail."""
     mask = len(ring) - 1
@@ -165,7 +165,7 @@ def _pushed(ring: Ints, head: int, tail: int, end: int, count: int) -> int:
     return tail + 1
 
 
-@kernel
+@step
 def _plain_slots(
     code: int, dying: int, buffer: int, ring: Ints, state: State, stop: int
 ) -> tuple[State, int]:
@@ -212,7 +212,7 @@ def _plain_slots(
     return State(now, live, head, tail, queues, held, left), sent
 
 
-@kernel(inline=True)
+@step
 def _next_level(room: int, pool: int, level: int, rise: int) -> tuple[int, int, int]:
     """divmod(room, pool), and the rise to try next.
 

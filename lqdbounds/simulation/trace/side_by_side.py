@@ -29,6 +29,8 @@ STRETCHES = 400
 FEW_VISITS = 2 * 10**8
 VISITS_PER_ROW = 50
 """Up to either, going queue by queue takes a few seconds, or no longer than the other loops."""
+ROW_SECONDS = 3e-8
+"""For each row of a trace, and each policy."""
 
 Result = Notes | int | float
 """Of one run: its notes, or its total alone."""
@@ -59,6 +61,15 @@ def lqd_label(ties: Ties) -> str:
 
 def goes_by_queue(trace: Trace, buffer: int) -> bool:
     return runs.visits(trace, buffer) <= max(FEW_VISITS, VISITS_PER_ROW * len(trace))
+
+
+def rough_seconds(trace: Trace, buffer: int, policies: Sequence[NamedPolicy]) -> float:
+    """How long OPT, LQD and the policies will take, on one core of a laptop."""
+    visited = runs.visits(trace, buffer)
+    seconds = sum(kind_of(each.policy).seconds(trace, visited) for each in policies)
+    if goes_by_queue(trace, buffer):  # OPT and LQD
+        seconds += 2 * runs.VISIT_SECONDS * visited
+    return seconds + (len(policies) + 2) * ROW_SECONDS * len(trace)
 
 
 def side_by_side(
