@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from instances import config, random_schedule
+from instances import ROOT, config, random_schedule
 from processes import snapshot
 
 from lqdbounds import CheckError, Schedule, analyse, cross_check, solve

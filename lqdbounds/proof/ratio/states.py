@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lqdbounds.core.arrays import Ints
-from lqdbounds.proof.ratio.checker import Machine, State
+from lqdbounds.proof.ratio.checker import Machine, PolicyState
 
 MOST_PAIRS = 12_000_000
 """Of a state of the policy and one of OPT. This keeps the memory below 1 GB."""
@@ -30,7 +30,7 @@ class Moves(NamedTuple):
 class States(NamedTuple):
     """The states of a policy in lexicographic order, and which of them is the `start`."""
 
-    listed: list[State]
+    listed: list[PolicyState]
     moves: Moves
     start: int
 
@@ -66,7 +66,7 @@ def reachable(policy: Machine, ports: int, buffer: int) -> States:
         MOST_NUMBERS // ((ports + 1) * len(policy.start)),
     )
     most = max(most, comb(buffer + ports, ports))  # `check_size` has allowed the sizes alone
-    successors: dict[State, list[State]] = {}
+    successors: dict[PolicyState, list[PolicyState]] = {}
     waiting = [policy.start]
     while waiting:
         state = waiting.pop()
@@ -92,7 +92,9 @@ def opt_moves(ports: int, buffer: int) -> Moves:
     return _moves(list(successors), successors, ports)
 
 
-def _moves(listed: list[State], successors: dict[State, list[State]], ports: int) -> Moves:
+def _moves(
+    listed: list[PolicyState], successors: dict[PolicyState, list[PolicyState]], ports: int
+) -> Moves:
     """`successors` has the state after a packet for each port, and then that after sending."""
     number = {state: i for i, state in enumerate(listed)}
     table = np.array([[number[after] for after in successors[state]] for state in listed], np.int64)
