@@ -83,7 +83,7 @@ evidence: $(BIN)/.installed
 	$(RUN) records $(PORTS:%=results/certificates/ports/%.json) --cycles 200 --name ports
 	$(RUN) adversary configs/records/finite-online.yaml --shrink-to 1e6 --cycles 2 --no-trace
 
-# Rebuilds the record certificates from their configs.
+# Rebuilds the record certificates, and those for N ports, from their configs.
 records: $(BIN)/.installed
 	for name in lqd online; do \
 		$(RUN) theorems --objective $$name --certificate results/certificates/$$name.json || exit; \

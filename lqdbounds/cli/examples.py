@@ -18,7 +18,7 @@ def examples(
     ] = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """List or copy the example configs, the record certificates and the checker.
+    """List or copy the example scripts and configs, the certificates and the checker.
 
     No file that differs from its example is replaced.
 

@@ -8,15 +8,42 @@ from pathlib import Path
 
 
 class LqdboundsError(Exception):
-    """Base of every error that this package raises on purpose."""
+    """Base of every error that this package raises on purpose.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> try:
+        ...     lb.load_config("missing.yaml")
+        ... except lb.LqdboundsError as error:
+        ...     print(type(error).__name__)
+        InputError
+    """
 
 
 class InputError(LqdboundsError, ValueError):
-    """A file, option or argument is wrong or past a limit (exit status 2)."""
+    """A file, option or argument is wrong or past a limit (exit status 2).
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> try:
+        ...     lb.phi(0, buffer=6)
+        ... except lb.InputError as error:
+        ...     print(error)
+        k must be at least 1, not 0
+    """
 
 
 class CheckError(LqdboundsError):
-    """A check, the solver or the machine failed, so there is no result (exit status 1)."""
+    """A check, the solver or the machine failed, so there is no result (exit status 1).
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> try:
+        ...     lb.solve(lb.phi(300, 27272), time_limit=1e-9)
+        ... except lb.CheckError:
+        ...     print("no result in time")
+        no result in time
+    """
 
 
 @contextmanager

@@ -48,7 +48,14 @@ class HarmonicConfig(Section):
 
 
 class Config(Section):
-    """A schedule, given by `k`, `phases` or `harmonic`, and how to solve and simulate it."""
+    """A schedule, given by `k`, `phases` or `harmonic`, and how to solve and simulate it.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> config = lb.Config(k=30, buffer=272)
+        >>> config.schedule == lb.phi(30, 272)
+        True
+    """
 
     buffer: Annotated[int, between(1, limits.BUFFER)]
     k: Annotated[int | None, between(1, limits.PERIOD)] = None
@@ -97,7 +104,13 @@ def load_config(path: str | PathLike[str]) -> Config:
     """Read a config file. An InputError names the file, the place and the cause.
 
     Args:
-        path: A YAML file, as docs/using/formats.md describes it.
+        path: A YAML file, as docs/reference.md describes it.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> config = lb.load_config("configs/k300.yaml")  # from `lqdbounds examples --copy .`
+        >>> config.k, config.buffer
+        (300, 27272)
     """
     with located(path):
         return make_config(*plain_yaml.parse(read_text(Path(path), limits.CONFIG_BYTES)))

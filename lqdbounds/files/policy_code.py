@@ -31,6 +31,12 @@ def load_policy(text: str, ties: Ties | None = None, alpha: str | None = None) -
     Args:
         text: As `--policy` takes it. A user's file or module is run as Python code.
         ties, alpha: For an `lqd`, or a `dynamic-thresholds`, that is given no parameters.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> named = lb.load_policy("abm(alpha=2)")
+        >>> named.name, named.parameters
+        ('abm', {'alpha': 2})
     """
     match = CALL.fullmatch(text.strip())
     if not match or (":" not in match["name"] and match["name"] not in SHIPPED):

@@ -23,7 +23,14 @@ DEFAULT_PLAYERS = ("lqd", "complete-sharing", "dynamic-thresholds")
 
 @dataclass(frozen=True)
 class Tournament:
-    """A duel for each of `policies`. `online` and its ratio are None if there is no LP."""
+    """A duel for each of `policies`. `online` and its ratio are None if there is no LP.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> result = lb.tournament(lb.phi(30, 272), ["lqd"], cycles=20)
+        >>> result.duels[0].rate <= result.online
+        True
+    """
 
     policies: list[NamedPolicy]
     duels: list[Duel]
@@ -46,6 +53,11 @@ def adversary(
         policy: A policy object, or a name as `--policy` takes it.
         cycles: Periods to play. The default keeps the trace to about a million rows.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.adversary(lb.phi(30, 272), lb.DynamicThresholds(), cycles=20).ratio
+        1.97649283
     """
     schedule = as_schedule(schedule)
     with started(named_policy(policy)) as player:
@@ -68,6 +80,12 @@ def tournament(
         policies: Policy objects, or names as `--policy` takes them; or a dict of them by label.
         shrink_to: A smaller buffer size to scale the schedule to.
         traces: Whether `save` is to write the arrivals of each duel.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> result = lb.tournament(lb.phi(30, 272), ["lqd", "harmonic"], cycles=20)
+        >>> [duel.ratio for duel in result.duels]
+        [1.40017865, 1.92331288]
     """
     schedule = as_schedule(schedule)
     named = named_policies(policies)

@@ -30,7 +30,15 @@ CERTIFIED_ROWS = 50_000
 
 @dataclass(frozen=True)
 class Analysis:
-    """The `bounds` of each convention, and the `check` that the sound ones have passed."""
+    """What `analyse` gives: the `bounds` of each variant of the LP, and the simulations that `check`
+    them. `claims` holds the certified bounds.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> analysis = lb.analyse(lb.phi(30, 272))
+        >>> analysis.claims["lqd"], analysis.check.cycles
+        ('1.39582544', 10000)
+    """
 
     bounds: list[Bounds]
     check: CrossCheck
@@ -68,6 +76,12 @@ def analyse(
             still proved, unless the LP has over 50,000 rows.
         export: `lp` or `mps`, to build the textbook LPs in that format.
         solver, gap, time_limit, progress: As for `solve`. All LPs share the time limit.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> analysis = lb.analyse(lb.phi(30, 272), conventions=["published", "sound"])
+        >>> [bounds.lqd_ratio for bounds in analysis.bounds]
+        [1.41108247, 1.39582544]
     """
     if conventions is None:
         conventions = schedule.conventions if isinstance(schedule, Config) else [Convention.SOUND]

@@ -23,7 +23,17 @@ MOST_WAIVED = 1e-7
 
 @dataclass(frozen=True)
 class Bounds:
-    """Packets per period in one convention. Only for `sound` are the ratios lower bounds."""
+    """The packets that OPT, LQD and the best online policy send in a period, and their ratios.
+
+    These are the optima of a schedule's three LPs. `convention` names the variant of the LP, and
+    only for `sound` are the ratios lower bounds on competitive ratios.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> bounds = lb.solve(lb.phi(30, 272))
+        >>> round(bounds.opt, 3), round(bounds.lqd, 3)
+        (1095.667, 784.96)
+    """
 
     schedule: Schedule = field(repr=False)
     convention: Convention
@@ -63,6 +73,12 @@ def solve(
         gap: The relative distance allowed between the two sides; a wider one is a CheckError.
         time_limit: Seconds after which the LPs end with a CheckError.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> bounds = lb.solve(lb.phi(30, buffer=272))
+        >>> bounds.lqd_ratio, bounds.online_ratio
+        (1.39582544, 1.28935867)
     """
     schedule = as_schedule(schedule)
     convention = Convention(convention)
@@ -131,6 +147,11 @@ def certify(
         solver, time_limit, progress: As for `solve`.
         gap: As for `solve`. If it is given, rounding may cost a tenth of it too (at most 1e-7),
             which makes the certificate smaller.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.certify(lb.phi(30, 272), "online").claims
+        {'online': '1.28935867'}
     """
     schedule = as_schedule(schedule)
     deadline = Deadline(time_limit)

@@ -33,7 +33,14 @@ class Simulated:
 
 @dataclass(frozen=True)
 class CrossCheck:
-    """Runs of `cycles` periods from an empty buffer, none of which contradicts `bounds`."""
+    """Runs of `cycles` periods from an empty buffer, none of which contradicts `bounds`.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> check = lb.cross_check(lb.solve(lb.phi(30, 272)), cycles=1000)
+        >>> {str(run.ties): run.lqd_ratio for run in check.runs}
+        {'oldest': 1.41543152, 'newest': 1.37460033, 'fractional': 1.39567821}
+    """
 
     bounds: Bounds = field(repr=False)
     cycles: int
@@ -52,6 +59,12 @@ def cross_check(
         bounds: The result of `solve` in the `sound` convention.
         cycles: Periods to simulate. The default is about 3 million slots' worth.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> check = lb.cross_check(lb.solve(lb.phi(30, 272)))
+        >>> all(run.settled for run in check.runs)
+        True
     """
     if not isinstance(bounds, Bounds) or bounds.convention is not Convention.SOUND:
         raise InputError("a cross-check needs the result of `solve` in the `sound` convention")

@@ -18,6 +18,12 @@ def arrivals(schedule: Schedule | Config, cycles: int | None = None) -> Trace:
     Args:
         schedule: The schedule.
         cycles: Its periods. The default is a config's, or 2.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.arrivals(lb.phi(2, buffer=3), cycles=1)
+        >>> trace.slot.tolist(), trace.queue.tolist(), trace.packets.tolist()
+        ([1, 1, 2], [0, 1, 1], [3, 3, 3])
     """
     cycles = cycles_of(schedule, cycles)
     return Trace.from_schedule(as_schedule(schedule), FEW_CYCLES if cycles is None else cycles)
@@ -47,6 +53,13 @@ def slot_by_slot(
         policies: Policy objects, or names as `--policy` takes them; or a dict of them by label.
         cycles: For a schedule, the periods to run. The default is a config's, or 2.
         buffer: For a trace, the buffer size B in packets.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 6), (1, "b", 6), (2, "a", 6)])
+        >>> run = lb.slot_by_slot(trace, ["complete-sharing"], buffer=6)
+        >>> run.sizes["complete-sharing"].tolist()
+        [[6, 6, 5, 4, 3, 2, 1], [0, 0, 0, 0, 0, 0, 0]]
     """
     trace, buffer = trace_and_buffer(instance, cycles, buffer)
     labelled = {_panel_title(each): each for each in named_policies(policies)}

@@ -66,6 +66,11 @@ def verify_ratio(policy: AnyPolicy | NamedPolicy | str, proof: RatioProof) -> No
     Args:
         policy: The policy, or its name as `--policy` takes it.
         proof: The `proof` of a `WorstCase`.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> proof = lb.worst_case("lqd", ports=2, buffer=4).proof
+        >>> lb.verify_ratio("lqd", proof)  # it holds, so nothing is raised
     """
     with started(named_policy(policy).with_clean_starts()) as kind:
         try:

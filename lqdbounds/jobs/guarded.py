@@ -19,6 +19,14 @@ class Guarded(Guard):
         policy: A policy that does not push out, or its name as `--policy` takes it.
         ratio: The competitive ratio. One that a switch does not allow is refused when the policy
             is run there, with the least one that it does.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.worst_case("complete-sharing", ports=4, buffer=8).exact
+        Fraction(4, 1)
+        >>> case = lb.worst_case(lb.Guarded("complete-sharing", 3), ports=4, buffer=8)
+        >>> case.exact, case.upper
+        (Fraction(19, 9), '3.00000000')
     """
 
     def __init__(

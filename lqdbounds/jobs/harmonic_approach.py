@@ -31,7 +31,14 @@ class FiniteHarmonic:
 
 @dataclass(frozen=True)
 class HarmonicApproach:
-    """Ever longer harmonic schedules, the `longest` of them, and their `limit`."""
+    """Ever longer harmonic schedules, the `longest` of them, and their `limit`.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> approach = lb.harmonic_approach(q=2)
+        >>> approach.rows[-1].online_ratio < approach.limit.ratio
+        True
+    """
 
     limit: HarmonicBound
     rows: list[FiniteHarmonic]
@@ -46,6 +53,11 @@ def harmonic_approach(
     Args:
         q: As for `harmonic_schedule`.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> round(lb.harmonic_approach(q=2).limit.ratio, 4)
+        1.3333
     """
     q = checked_q(q)
     limit = best_bound(str(q))

@@ -31,6 +31,13 @@ class Prices:
     """The `prices` y_t of the `slots` with arrivals (all others have 0), and each queue's profit.
 
     `longest` is LQD's longest queue, ℓ_t + 1, in a slot in which it drops a packet, and else 0.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 6), (1, "b", 6), (2, "a", 6)])
+        >>> result = lb.prices(trace, buffer=6)
+        >>> result.slots.tolist(), result.prices.round(3).tolist()
+        ([1, 2], [0.208, 0.689])
     """
 
     buffer: int
@@ -61,6 +68,11 @@ def prices(
         instance, cycles, buffer: As for `slot_by_slot`, but of any size.
         ties: Which longest queue LQD evicts from: `oldest` or `newest`.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> bool(lb.prices(lb.phi(4, 6)).profits.max() <= 0)
+        True
     """
     trace, buffer = trace_and_buffer(instance, cycles, buffer)
     trace = trace.by_queue()

@@ -32,7 +32,14 @@ class Record:
 
 @dataclass(frozen=True)
 class Records:
-    """Verified certificates, each beside simulations of its schedule."""
+    """Verified certificates, each beside simulations of its schedule.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.certify(lb.phi(30, 272)).save("proof.json")
+        >>> len(lb.records(["proof.json"], cycles=100).records)
+        1
+    """
 
     records: list[Record]
     theorems: Theorems = field(repr=False)
@@ -60,6 +67,12 @@ def records(
         certificates: The paths of certificate files.
         cycles: Periods to simulate. The default is about 3 million slots' worth.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.certify(lb.phi(30, 272)).save("proof.json")
+        >>> "1.39582544" in lb.table(lb.records(["proof.json"], cycles=100)).text()
+        True
     """
     paths = [Path(path) for path in certificates]
     steps = (part(progress, done, len(paths), path.name) for done, path in enumerate(paths))

@@ -1,7 +1,7 @@
 """Whether one bad run bounds a policy's competitive ratio.
 
 The competitive ratio allows an additive constant, so a run counts only if it can be repeated.
-See docs/using/worst-case.md#what-a-claim-assumes.
+See docs/reference.md#what-a-claim-assumes.
 """
 
 from lqdbounds.core.rounding import run_ratio

@@ -38,7 +38,14 @@ FINAL_GAP = 0.01
 
 @dataclass(frozen=True)
 class Found:
-    """The best schedule of a search. Only the certificate's claims are bounds."""
+    """The best schedule of a search. Only the certificate's claims are bounds.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> found = lb.search(ports=2, buffer=100, evaluations=1, workers=1)
+        >>> found.schedule.ports, lb.verify(found.certificate).valid
+        (2, True)
+    """
 
     schedule: Schedule = field(repr=False)
     objective: Objective
@@ -96,6 +103,12 @@ def search(
         workers: Local processes. The default is one per core.
         scheduler: The address of a Dask scheduler to use instead.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> found = lb.search(ports=2, buffer=100, evaluations=1, workers=1)
+        >>> float(found.certificate.claims["online"]) > 1.3
+        True
     """
     first = None if start is None else as_schedule(start)
     path = None if checkpoint is None else Path(checkpoint)

@@ -48,6 +48,13 @@ class Comparison:
     """Policies against OPT on one input of `offered` packets. The first of `outcomes` is LQD's.
 
     For a trace, `details` holds the figures by queue and the occupancy over time.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 6), (1, "b", 6), (2, "a", 6)])
+        >>> result = lb.compare(trace, buffer=6)
+        >>> result.offered, result.totals.opt, result.outcomes[0].dropped
+        (18, 8, 10)
     """
 
     buffer: int
@@ -63,7 +70,15 @@ class Comparison:
 
 @dataclass(frozen=True)
 class LossCurve:
-    """The `comparisons` of one trace, by rising buffer size."""
+    """The `comparisons` of one trace, by rising buffer size.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 6), (1, "b", 6), (2, "a", 6)])
+        >>> curve = lb.loss_curve(trace, [4, 8])
+        >>> [comparison.buffer for comparison in curve.comparisons]
+        [4, 8]
+    """
 
     comparisons: list[Comparison]
 
@@ -84,6 +99,13 @@ def simulate(
         buffer: For a trace, the buffer size B in packets, or in bytes as in "9kB".
         ties: Which longest queue LQD evicts from: `oldest`, `newest` or `fractional`.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 6), (1, "b", 6), (2, "a", 6)])
+        >>> totals = lb.simulate(trace, buffer=6)
+        >>> totals.opt, totals.lqd
+        (8, 8)
     """
     if isinstance(instance, Schedule | Config) and buffer is None:
         schedule = as_schedule(instance)
@@ -113,6 +135,13 @@ def compare(
         instance, cycles, buffer, ties, progress: As for `simulate`.
         policies: Policy objects, or names as `--policy` takes them; or a dict of them by label.
         ports: The switch's number of ports, in place of the instance's own.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 6), (1, "b", 6), (2, "a", 6)])
+        >>> result = lb.compare(trace, ["complete-sharing"], buffer=6)
+        >>> {outcome.label: outcome.sent for outcome in result.outcomes}
+        {'lqd, oldest ties': 8, 'complete-sharing': 7}
     """
     if ports is not None:
         if not isinstance(instance, Trace):
@@ -176,6 +205,13 @@ def loss_curve(
         trace: The arrivals.
         buffers: The sizes, in packets or in bytes as in "9kB".
         policies, ties, progress: As for `compare`.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 6), (1, "b", 6), (2, "a", 6)])
+        >>> curve = lb.loss_curve(trace, [4, 8, 12])
+        >>> [comparison.outcomes[0].dropped for comparison in curve.comparisons]
+        [12, 8, 4]
     """
     if not isinstance(trace, Trace):
         raise InputError("several buffer sizes need a trace, since a schedule is made for one")

@@ -41,7 +41,16 @@ class Sqrt2:
 
 @dataclass(frozen=True)
 class Approach:
-    """The construction at growing buffer sizes. The adversary has played against `policy`."""
+    """The ratios of the paper's √2 construction, with one of the `rows` for each buffer size.
+
+    The adversary has played against `policy`.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> row = lb.approach_to_sqrt2([500]).rows[0]
+        >>> row.buffer, row.online
+        (500, 1.38509891)
+    """
 
     policy: NamedPolicy
     rows: list[Sqrt2]
@@ -60,6 +69,11 @@ def approach_to_sqrt2(
         policy: The adversary's opponent: a name as `--policy` takes it, or a class or function
             that gives a new policy, since each run needs its own.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> [row.lqd for row in lb.approach_to_sqrt2([50, 500]).rows]
+        [1.31746031, 1.38929618]
     """
 
     def new_policy() -> NamedPolicy:

@@ -38,7 +38,14 @@ class SweepPoint:
 
 @dataclass(frozen=True)
 class Sweep:
-    """LQD's ratio at each of `points`. `cycles` and `ties` apply to a simulation only."""
+    """LQD's ratio at each of `points`. `cycles` and `ties` apply to a simulation only.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> result = lb.sweep([30], low=2, high=4, points=3, cycles=100, workers=1)
+        >>> [point.buffer for point in result.points]
+        [450, 300, 225]
+    """
 
     method: Method
     cycles: int
@@ -75,6 +82,12 @@ def sweep(
         cycles, ties: For a simulation: its periods (default 100) and LQD's ties (`oldest`).
         solver: For an LP: as for `solve`.
         workers, scheduler, progress: As for `search`.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> (best,) = lb.sweep([30], low=2, high=4, points=3, cycles=100, workers=1).best
+        >>> best.buffer, best.ratio
+        (225, 1.40620557)
     """
     method = Method(method)
     if method is Method.LP:

@@ -34,6 +34,12 @@ class Theorems:
 
     With `ports`, and perhaps `buffer`, `upper` is for that switch. `lower` is always a supremum
     over all switches, and says nothing of a given one.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> result = lb.theorems()
+        >>> result.lower, result.upper
+        ('1.54221141', '1.57400000')
     """
 
     lower: str
@@ -57,6 +63,12 @@ def theorems(
     Args:
         objectives: `lqd` gives the claims `lqd` and `lqd_any_ties`; `online` gives `online`.
         ports, buffer: A switch, for which `upper` is then the least that our theorems give.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> result = lb.theorems(ports=3)
+        >>> result.upper, result.theorem
+        ('1.38461539', 'F')
     """
     if ports is None:
         unused("without --ports", buffer=buffer)

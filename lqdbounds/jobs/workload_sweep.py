@@ -59,7 +59,17 @@ class MeanLoss:
 @dataclass(frozen=True)
 class WorkloadSweep:
     """The `runs` of a workload, for each of the `seeds` and each value of its `key`, and their
-    `means`. `key` is None if only the seed varies."""
+    `means`. `key` is None if only the seed varies.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> incast = {"per_second": 5000, "senders": [4, 16], "bytes": "90kB"}
+        >>> workload = {"ports": 4, "rate": "10Gbps", "duration": "2ms", "seed": [1, 2, 3]}
+        >>> config = {"workload": workload | {"incast": incast}}
+        >>> result = lb.sweep_workload(config, ["harmonic"], buffer=50, workers=1)
+        >>> result.key, result.seeds, len(result.runs)
+        ('senders', (1, 2, 3), 18)
+    """
 
     key: str | None
     seeds: tuple[int, ...]
@@ -110,6 +120,15 @@ def sweep_workload(
         packet_size, order, until, ports: As for `load_trace`.
         workers: Local processes. The default is one per core.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> incast = {"per_second": 5000, "senders": [4, 16], "bytes": "90kB"}
+        >>> workload = {"ports": 4, "rate": "10Gbps", "duration": "2ms", "seed": [1, 2, 3]}
+        >>> config = {"workload": workload | {"incast": incast}}
+        >>> result = lb.sweep_workload(config, ["harmonic"], buffer=50, workers=1)
+        >>> [(mean.value, round(mean.loss, 1)) for mean in result.means if mean.label == "OPT"]
+        [(4, 0.1), (16, 0.3)]
     """
     size = units.packet_bytes(packet_size)
     packets = units.buffer_packets(buffer, size)

@@ -39,6 +39,12 @@ class WorstCase:
     With a `proof`, `ratio` is the competitive ratio, rounded down to 8 decimals. Otherwise it is
     that of the trace, and `why_searched` says why. It bounds the competitive ratio from below if
     the trace is `repeatable`; if not, `doubt` says why.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> case = lb.worst_case("lqd", ports=2, buffer=4)
+        >>> case.ratio, case.exact, case.upper
+        (1.2, Fraction(6, 5), '1.33333334')
     """
 
     policy: NamedPolicy
@@ -82,7 +88,14 @@ class WorstCase:
 
 @dataclass(frozen=True)
 class WorstCases:
-    """The worst `cases` of several policies, on one switch after another."""
+    """The worst `cases` of several policies, on one switch after another.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> result = lb.worst_cases(["lqd"], [(2, 4), (3, 4)])
+        >>> [(case.ports, str(case.exact)) for case in result.cases]
+        [(2, '6/5'), (3, '5/4')]
+    """
 
     cases: list[WorstCase]
 
@@ -122,6 +135,12 @@ def worst_case(
             Or the `.json` file of inputs that is saved with several cases. With `evaluations=0`
             the start is only replayed.
         evaluations, seed, checkpoint, workers, scheduler, progress: As for `search`.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> case = lb.worst_case("dynamic-thresholds", ports=3, buffer=6)
+        >>> case.exact, case.pattern
+        (Fraction(2, 1), 'every 6 slots: in slot 1, port 3 gets 6')
     """
     options = Options(seconds, evaluations, seed, start, workers, scheduler)
     path = None if checkpoint is None else Path(checkpoint)
@@ -148,6 +167,12 @@ def worst_cases(
         switches: Pairs (ports, buffer).
         seconds, evaluations, seed, start, workers, scheduler, progress: As for `worst_case`; each
             search has the whole budget.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> result = lb.worst_cases(["lqd", "harmonic"], [(2, 4)])
+        >>> {case.policy.label: str(case.exact) for case in result.cases}
+        {'lqd': '6/5', 'harmonic': '2'}
     """
     options = Options(seconds, evaluations, seed, start, workers, scheduler)
     return WorstCases(_cases(named_policies(policies), switches, options, None, progress))

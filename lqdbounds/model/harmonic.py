@@ -65,6 +65,12 @@ def harmonic_schedule(
         buffer: The buffer size B, which sets the numbers of queues.
         first: The first age. The default, 1/(q − 1) rounded up, keeps the ages a slot apart.
         p: OPT keeps a dead queue sending until q^p times its age. The default is the best.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> schedule = lb.harmonic_schedule(q=2, steps=5, buffer=10**6)
+        >>> schedule.period, lb.solve(schedule).online_ratio
+        (63, 1.20720666)
     """
     q = checked_q(q)
     steps = limits.whole("steps", steps, 0, MOST_STEPS)

@@ -16,7 +16,14 @@ from lqdbounds.core.numbers import switch_words
 
 
 class Phase(NamedTuple):
-    """In each of `slots` slots, `born` queues start and the `dying` oldest are fed a last time."""
+    """In each of `slots` slots, `born` queues start and the `dying` oldest are fed a last time.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> burst = lb.Phase(slots=1, born=4, dying=1)
+        >>> lb.Schedule(6, [burst, lb.Phase(slots=3, dying=1)]) == lb.phi(4, 6)
+        True
+    """
 
     slots: int
     born: int = 0
@@ -53,6 +60,12 @@ class Schedule:
         base: The number of queues that are live at the start.
         ports: The number of ports N, if it is limited. The j-th queue to die hands its port to the
             (j + N)-th to be born, the base included.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> pulse = lb.Schedule(600, [(1, 40, 15), (25, 0, 1), (15, 0, 0)], base=15)
+        >>> pulse.period, pulse.deaths
+        (41, 40)
     """
 
     buffer: int
@@ -244,6 +257,11 @@ def phi(k: int, buffer: int, ports: int | None = None) -> Schedule:
         k: The number of queues, and of slots in a period.
         buffer: The buffer size B, in packets.
         ports: The number of ports, if it is limited.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.phi(4, buffer=6).phases
+        (Phase(slots=1, born=4, dying=1), Phase(slots=3, born=0, dying=1))
     """
     k = limits.whole("k", k, 1, limits.PERIOD)
     rest = [Phase(k - 1, 0, 1)] if k > 1 else []

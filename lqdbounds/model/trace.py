@@ -38,11 +38,18 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Rows in order of slot, none empty. Use `from_rows` or `load_trace` to make one.
+    """A list of arrivals. Use `Trace.from_rows` or `load_trace` to make one.
 
-    `queue` holds indices into `labels`, which run from the oldest queue to the newest. In the
-    `order` "queue", a slot has at most one row for each queue, oldest first. In the order "file",
-    its rows stand as they were given. The switch has `ports` ports: by default, one for each label.
+    Row i says that `packets[i]` packets arrive in `slot[i]` for the queue `labels[queue[i]]`. The
+    rows are in the order of their slots, and the labels run from the oldest queue to the newest. In
+    the `order` "queue", a slot has at most one row for each queue, oldest first. In the order
+    "file", its rows stand as they were given. By default the switch has a port for each label.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 6), (1, "b", 6), (2, "a", 6)])
+        >>> trace.labels, trace.offered().tolist()
+        (['a', 'b'], [12, 6])
     """
 
     slot: Ints

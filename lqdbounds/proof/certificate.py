@@ -16,7 +16,15 @@ from lqdbounds.proof import checker
 
 @dataclass(frozen=True)
 class Certificate:
-    """A certificate that the exact checker has accepted."""
+    """A certificate that the exact checker has accepted.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> certificate = lb.certify(lb.phi(4, 6))
+        >>> certificate.buffer, sorted(certificate.claims)
+        (6, ['lqd', 'lqd_any_ties', 'online'])
+        >>> certificate.save("proof.json")
+    """
 
     claims: dict[str, str]
     data: dict[str, Any] = field(repr=False)
@@ -61,7 +69,14 @@ class Certificate:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`claims` holds what has been proved: every claim if `valid`, else none and a `reason`."""
+    """`claims` holds what has been proved: every claim if `valid`, else none and a `reason`.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> verdict = lb.verify(lb.certify(lb.phi(4, 6)))
+        >>> verdict.valid, verdict.buffer
+        (True, 6)
+    """
 
     valid: bool
     claims: dict[str, str]
@@ -77,6 +92,12 @@ def load_certificate(path: str | PathLike[str]) -> Certificate:
 
     Args:
         path: The file.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.certify(lb.phi(4, 6), "online").save("proof.json")
+        >>> lb.load_certificate("proof.json").claims
+        {'online': '1.04166666'}
     """
     with _explained(fspath(path)):
         data = checker.load(fspath(path))
@@ -88,6 +109,12 @@ def verify(certificate: Certificate | Mapping[str, Any] | str | PathLike[str]) -
 
     Args:
         certificate: A `Certificate`, a parsed certificate file, or the path of one.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.certify(lb.phi(4, 6), "online").save("proof.json")
+        >>> lb.verify("proof.json").claims
+        {'online': '1.04166666'}
     """
     try:
         if isinstance(certificate, str | PathLike):

@@ -131,6 +131,11 @@ def certify_upper(
     Args:
         rho, eta: The constants ρ and η of docs/mathematics/constant-buffer.md, as decimal strings.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.certify_upper(rho="1.6", eta="0.15").claims  # a weaker bound is found sooner
+        {'lqd_upper': '1.589'}
     """
     data: dict[str, Any] = {"format": checker.UPPER, "claims": {}, "rho": rho, "eta": eta}
     try:

@@ -17,7 +17,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Saved:
-    """The `files` that `save` has written."""
+    """The `files` that `save` has written.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> saved = lb.save(lb.arrivals(lb.phi(4, 6)), "results", "mine")
+        >>> [path.name for path in saved.files]
+        ['mine.csv']
+    """
 
     files: list[Path]
 
@@ -28,6 +35,12 @@ def table(result: object, title: str = "") -> Table:
     Args:
         result: What a job has returned.
         title: A name for the input, such as that of its file.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 6), (1, "b", 6), (2, "a", 6)])
+        >>> print(lb.table(lb.loss_curve(trace, [6])).markdown().splitlines()[0])
+        **Loss against the buffer size B, in packets (N = 2)**
     """
     return TABLES.make(result, title)
 
@@ -37,6 +50,11 @@ def draw(result: object) -> "Figure":
 
     Args:
         result: What a job has returned, or a schedule.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> figure = lb.draw(lb.phi(30, 272))
+        >>> figure.savefig("schedule.pdf")
     """
     return FIGURES.make(result).figure
 
@@ -48,6 +66,12 @@ def save(result: object, folder: str | PathLike[str] = "results", name: str | No
         result: What a job has returned, a schedule (for its figure) or a trace.
         folder: Where the files go. It is created if need be.
         name: The name of the files, without a suffix. The default is the kind of result.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> saved = lb.save(lb.analyse(lb.phi(30, 272)), "results", "phi")
+        >>> sorted(path.name for path in saved.files)
+        ['phi.csv', 'phi.json', 'phi.md', 'phi.tex']
     """
     name = checked_name(name, type(result).__name__.lower())
     contents = files_of(result, Path(folder), name, name)

@@ -39,6 +39,12 @@ class Table:
     """A result for readers: see `text`, `markdown`, `latex`, `csv` and `json`.
 
     `facts` describe the whole table. In JSON they stand beside `rows`, or replace it.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> table = lb.table(lb.worst_case("lqd", ports=2, buffer=4))
+        >>> table.title, table.rows[0]["exact"]
+        ('The worst case for B = 4, N = 2', '6/5')
     """
 
     title: str

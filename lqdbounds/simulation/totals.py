@@ -9,7 +9,14 @@ from lqdbounds.core.rounding import run_ratio
 
 @dataclass(frozen=True)
 class Totals:
-    """Packets sent in all, the final drain included. `lqd` is a float only for fractional ties."""
+    """Packets sent in all, the final drain included. `lqd` is a float only for fractional ties.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> totals = lb.simulate(lb.phi(4, 6), cycles=2)
+        >>> totals.opt, totals.lqd, totals.ratio
+        (32, 29, 1.10344827)
+    """
 
     opt: int
     lqd: int | float

@@ -37,8 +37,9 @@ def blocks(page, language):
 
 
 def read_config(path):
-    is_workload = "workload:" in Path(path).read_text()
-    return lqdbounds.load_trace(path) if is_workload else lqdbounds.load_config(path)
+    if "workload:" in Path(path).read_text():
+        return lqdbounds.sweep_workload(path, buffer=100, workers=1)
+    return lqdbounds.load_config(path)
 
 
 @pytest.fixture
@@ -49,9 +50,13 @@ def shell(cli):
     def run(line):
         program, *arguments = shlex.split(line, comments=True)
         if program == "lqdbounds":
-            return cli(*arguments).status
-        assert program == "python"
-        return subprocess.run([sys.executable, *arguments]).returncode
+            status, out, err = cli(*arguments)
+        else:
+            assert program == "python"
+            done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
+            status, out, err = done.returncode, done.stdout, done.stderr
+        assert status == 0, f"{line}: {err}"
+        return err + out
 
     return run
 
@@ -59,12 +64,18 @@ def shell(cli):
 @pytest.mark.slow
 @pages
 def test_the_examples_of_a_page(page, shell):
-    """`sh` blocks run. `shell` blocks install things or take long: only names are checked."""
-    for line in "".join(blocks(page, "sh")).splitlines():
-        assert shell(line) == 0, line
+    """`sh` blocks run, and print the `text` block under them, in which … leaves something out.
+
+    `shell` blocks install things or take long, so only their names are checked.
+    """
+    with_output = r"^```sh\n(.*?)^```\n(?:\n```text\n(.*?)^```)?"
+    for commands, shown in re.findall(with_output, page.read_text(), re.MULTILINE | re.DOTALL):
+        output = "".join(map(shell, commands.replace("\\\n", "").splitlines()))
+        for part in shown.split("…"):
+            assert " ".join(part.split()) in " ".join(output.split())
     for line in "".join(blocks(page, "shell")).replace("\\\n", "").splitlines():
         if line.startswith("lqdbounds"):
-            assert shell(re.sub(r"(#.*)?$", " --help", line, count=1)) == 0, line
+            assert "Usage" in shell(re.sub(r"(#.*)?$", " --help", line, count=1))
         elif target := re.match(r"make ([\w-]+)", line):
             assert f"\n{target[1]}:" in (ROOT / "Makefile").read_text()
     for language, read in (("yaml", read_config), ("csv", lqdbounds.load_trace)):
@@ -128,7 +139,43 @@ def test_the_notebook_runs(tmp_path, name):
 def test_the_examples_in_help(command, cli, shell):
     examples = cli(*command.split(), "--help").out.partition("Example:")[2]
     lines = re.findall(r"^ +(lqdbounds .*)", examples, re.MULTILINE)
-    assert lines and [shell(line) for line in lines] == [0] * len(lines)
+    assert lines
+    for line in lines:
+        assert shell(line)
+
+
+@pytest.mark.parametrize("name", lqdbounds.__all__)
+@pytest.mark.slow
+def test_the_example_in_a_docstring(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("configs").symlink_to(ROOT / "configs")
+    text = getattr(lqdbounds, name).__doc__
+    session = doctest.DocTestParser().get_doctest(text, {"__name__": "__main__"}, name, "", 0)
+    failures = []
+    assert session.examples
+    assert not doctest.DocTestRunner().run(session, out=failures.append).failed, failures
+
+
+SCRIPTS = {
+    "guard_a_policy": "With the guard, the ratio lies between",
+    "loss_against_load": "load 0.8: harmonic loses",
+    "paper_table": "1.4427902 for LQD, 1.32742316 for online",
+    "prove_a_bound": "no online policy has a ratio below 1.",
+    "replay_a_capture": "2276 packets are offered",
+    "your_policy": "exactly 3",
+    "your_switch": "and 1.53615347",
+}
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+@pytest.mark.slow
+def test_an_example_script_runs_from_its_copy(script, shell):
+    output = shell(f"python examples/{script.name}")
+    assert SCRIPTS[script.stem] in output
+    assert "Warning" not in output
+    assert re.findall(r"^(?:import|from) .*", script.read_text(), re.M) == [
+        "import lqdbounds as lb"
+    ]
 
 
 def test_the_readme_states_the_certified_claims():

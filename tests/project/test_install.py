@@ -58,7 +58,12 @@ def test_the_wheel_runs_in_a_folder_with_spaces_and_with_no_writable_cache(wheel
     assert "Proved" in installed("verify", "results/certificates/lqd.json")
     installed("draw-schedule", "configs/pulse.yaml")
     assert snapshot(package) == before
-    assert {path.name for path in work.iterdir()} == {"configs", "results", "checker.py"}
+    assert {path.name for path in work.iterdir()} == {
+        "configs",
+        "examples",
+        "results",
+        "checker.py",
+    }
 
 
 def test_the_lowest_versions_of_the_dependencies_work(wheel, tmp_path):

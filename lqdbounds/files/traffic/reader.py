@@ -56,6 +56,13 @@ def load_trace(
         until: Keep what arrives less than this after the first, as in "30ms". A bare number counts
             seconds, or slots in a file that has no times.
         ports: The switch's number of ports. The default is one for each queue, or a workload's own.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> path = "configs/traces/incast.pcap"  # from `lqdbounds examples --copy .`
+        >>> trace = lb.load_trace(path, rate="1Gbps")
+        >>> trace.ports, int(trace.packets.sum())
+        (6, 2276)
     """
     size = units.packet_bytes(packet_size)
     request = Request(

@@ -24,7 +24,21 @@ class View(_Fields):
     """A slot with arrivals. The read-only arrays cover the queues that hold or receive packets.
 
     It unpacks as (slot, buffer, queues, held, arriving). `queues` numbers them by age, oldest
-    first; a queue keeps its number for the whole run. `ports` is the switch's number of ports.
+    first; a queue keeps its number for the whole run. `held` is the packets that each has, and
+    `arriving` those that it is offered. `ports` is the switch's number of ports, `port` is each
+    queue's port from 0, and `labels` each queue's label in the trace.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> class Reporter:
+        ...     push_out = False
+        ...
+        ...     def keep(self, view):
+        ...         print(view.slot, view.labels, view.arriving.tolist())
+        ...         return view.held
+        >>> lb.policy_total(Reporter(), lb.Trace.from_rows([(7, "a", 3)]), buffer=4)
+        7 ['a'] [3]
+        0
     """
 
     ports: int
@@ -65,7 +79,21 @@ class View(_Fields):
 
 @runtime_checkable
 class Policy(Protocol):
-    """An online policy. It may keep state between calls."""
+    """An online policy that decides on a whole slot at once. It may keep state between calls.
+
+    Any object with a flag `push_out` and a method `keep` is one.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> class AtMostTwo:
+        ...     push_out = False
+        ...
+        ...     def keep(self, view):
+        ...         return (view.held + view.arriving).clip(max=2)
+        >>> burst = lb.Trace.from_rows([(1, "a", 12), (1, "b", 12)])
+        >>> lb.policy_total(AtMostTwo(), burst, buffer=12)
+        4
+    """
 
     @property
     def push_out(self) -> bool:
@@ -81,7 +109,14 @@ AnyPolicy = Policy | Rule | Guard
 
 @dataclass(frozen=True)
 class NamedPolicy:
-    """A policy, with the name and the parameters that reports show."""
+    """A policy, with the name and the parameters that reports show.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> named = lb.NamedPolicy("mine", lb.DynamicThresholds(2), {"alpha": 2})
+        >>> named.label
+        'mine(alpha=2)'
+    """
 
     name: str
     policy: AnyPolicy = field(repr=False)

@@ -15,7 +15,17 @@ SET_UP = ("start", "memory")
 
 
 class Switch(Protocol):
-    """What the methods of a `Rule` see. They may change only the entries of `memory`."""
+    """What the methods of a `Rule` see. They may change only the entries of `memory`.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> class EqualShares(lb.Rule):
+        ...     def accept(self, switch, port):
+        ...         return switch.sizes[port] < switch.buffer // switch.ports
+        >>> burst = lb.Trace.from_rows([(1, "a", 12), (1, "b", 12)])
+        >>> lb.policy_total(EqualShares(), burst, buffer=8)
+        8
+    """
 
     @property
     def ports(self) -> int:
@@ -54,6 +64,14 @@ class Rule:
 
     Write `accept`, and perhaps `start`, `evict` and `after_slot`. Parameters and state are numbers
     and arrays on `self`. See docs/using/policies.md.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> class Thresholds(lb.Rule):
+        ...     def accept(self, switch, port):
+        ...         return switch.sizes[port] < switch.free
+        >>> lb.worst_case(Thresholds(), ports=2, buffer=8).exact
+        Fraction(2, 1)
     """
 
     seed: int = 0

@@ -1,7 +1,7 @@
 """Check the exact competitive ratio of a policy on a small switch, in integers.
 
 This file shares no code with the method that finds a proof.
-See docs/using/worst-case.md#the-exact-ratio.
+See docs/internals/searches.md#the-exact-ratio.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -58,6 +58,12 @@ class RatioProof:
     From empty buffers, the slots of `lead` bring the policy and OPT to a state that those of
     `cycle` return to. `potential` maps each state of the policy to an array with an integer for
     each of OPT's, in lexicographic order.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> proof = lb.worst_case("lqd", ports=2, buffer=4).proof
+        >>> proof.ratio, proof.ports, proof.buffer
+        (Fraction(6, 5), 2, 4)
     """
 
     ports: int

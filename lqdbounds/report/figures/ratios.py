@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.ticker import ScalarFormatter
@@ -36,14 +36,15 @@ def ratios_plot(result: WorstCases) -> Plot:
             own = [case for case in cases if case.policy.label == label]
             name = policy_text(label, 32)
             if proved := [(case.ports, float(case.upper)) for case in own if case.upper]:
-                line = style | {"marker": ""}
+                line: dict[str, Any] = style | {"marker": ""}
                 axes.plot(*zip(*proved, strict=True), label=f"{name}: proved, at most", **line)
+            points: dict[str, Any] = style | {"linestyle": ""}
             claimed = all(case.repeatable and not case.assumes for case in own)
             axes.plot(
                 [case.ports for case in own],
                 [case.ratio for case in own],
                 label=f"{name}: found, {'at least' if claimed else 'in one run'}",
-                **style | {"linestyle": ""},
+                **points,
             )
         ports = sorted({case.ports for case in cases})
         if any(shipped_name(case.policy.policy) in ("harmonic", "profile") for case in cases):

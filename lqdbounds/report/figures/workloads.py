@@ -64,7 +64,7 @@ def _curves(axes: Axes, result: WorkloadSweep, lines: dict[str, dict[str, Any]])
     elif result.key == "senders":
         whole_ticks(axes.xaxis)
     if result.key == "bytes":
-        buffer = result.buffer * result.packet_size / unit
+        buffer: Any = result.buffer * result.packet_size / unit
         top = axes.secondary_xaxis("top", (lambda size: size / buffer, lambda part: part * buffer))
         top.set_xlabel("as a share of the buffer")
     axes.set(xlabel=AXES[str(result.key)], ylabel=_loss_label(result), ylim=(0, None))
@@ -75,7 +75,7 @@ def _points(axes: Axes, result: WorkloadSweep, lines: dict[str, dict[str, Any]])
     """Only the seed varies, so each policy has one point."""
     for place, mean in enumerate(result.means):
         error = 100 * (mean.error or 0)
-        style = lines[mean.label] | {"linestyle": ""}
+        style: dict[str, Any] = lines[mean.label] | {"linestyle": ""}
         axes.errorbar(100 * mean.loss, -place, xerr=error, capsize=2, **style)
     axes.set_yticks(range(0, -len(lines), -1), [_name(label) for label in lines])
     axes.set(xlabel=_loss_label(result), xlim=(0, None))

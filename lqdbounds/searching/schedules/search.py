@@ -1,4 +1,4 @@
-"""The search over a shape's genes. See docs/using/search.md."""
+"""The search over a shape's genes. See docs/internals/searches.md."""
 
 from functools import partial
 from pathlib import Path

@@ -54,6 +54,12 @@ def policy_total(policy: AnyPolicy, trace: Trace, buffer: int, progress: Progres
         trace: The arrivals.
         buffer: The buffer size B, in packets.
         progress: Called with the share that is done, and a status.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> burst = lb.Trace.from_rows([(1, "a", 12), (1, "b", 12)])
+        >>> lb.policy_total(lb.DynamicThresholds(alpha=0.5), burst, buffer=12)
+        7
     """
     if lack := why_no_policy(policy):
         raise InputError(f"{excerpt(policy)} is no policy: {lack}")

@@ -24,7 +24,14 @@ REPORT_EVERY = 16
 
 @dataclass(frozen=True)
 class Duel:
-    """A policy against the adversary. `opt` and `sent` are totals, the final drain included."""
+    """A policy against the adversary. `opt` and `sent` are totals, the final drain included.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> duel = lb.adversary(lb.phi(4, 6), lb.LQD(), cycles=2)
+        >>> duel.opt, duel.sent, len(duel.trace())
+        (32, 29, 20)
+    """
 
     schedule: Schedule = field(repr=False)
     cycles: int

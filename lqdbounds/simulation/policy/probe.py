@@ -1,7 +1,7 @@
 """Finding out whether a policy decides from the queue sizes alone.
 
 A probe can show that it does not. That it does remains an assumption, which each result states.
-See docs/using/worst-case.md#what-a-claim-assumes.
+See docs/reference.md#what-a-claim-assumes.
 """
 
 import random

@@ -16,7 +16,14 @@ PAPER_LOAD = 3.6
 
 @dataclass(frozen=True)
 class DyingQueues:
-    """One entry for each slot, and so for each queue. `estimate` is the linear-bound lemma's."""
+    """One entry for each slot, and so for each queue. `estimate` is the linear-bound lemma's.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> queues = lb.dying_queues(4, buffer=6)
+        >>> queues.lqd_accepted.tolist(), queues.opt_accepted.tolist()
+        ([1, 2, 2, 5, 1, 2, 2, 5, 1, 2, 2, 5], [3, 2, 3, 4, 1, 4, 3, 3, 1, 4, 3, 3])
+    """
 
     k: int
     buffer: int
@@ -34,6 +41,11 @@ def dying_queues(k: int, buffer: int | None = None, cycles: int = 3) -> DyingQue
         k: The k of Φ_k.
         buffer: The buffer size B. The default is k² / 3.6, as in the paper's largest simulation.
         cycles: Periods to run.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.dying_queues(4, buffer=6).lqd_sent.tolist()
+        [1, 2, 2, 2, 1, 2, 2, 2, 1, 2, 2, 5]
     """
     buffer = buffer_for(k, PAPER_LOAD) if buffer is None else buffer
     schedule = phi(k, buffer)

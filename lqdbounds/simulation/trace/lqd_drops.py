@@ -24,6 +24,12 @@ def lqd_drops(trace: Trace, buffer: int | str) -> NDArray[np.bool_]:
     Args:
         trace: The arrivals. Read with `order="file"`, a slot's packets keep the file's order.
         buffer: The buffer size B in packets, or in bytes as in "9kB".
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 3), (1, "b", 1)])
+        >>> lb.lqd_drops(trace, buffer=3).tolist()
+        [False, False, True, False]
     """
     dropped, size = blank_drops(trace, buffer)
     watched(partial(_mark, trace.rows, len(trace.labels), size, dropped), len(trace), silent)

@@ -21,6 +21,12 @@ def opt_drops(trace: Trace, buffer: int | str) -> NDArray[np.bool_]:
     Args:
         trace: The arrivals. Read with `order="file"`, a slot's packets keep the file's order.
         buffer: The buffer size B in packets, or in bytes as in "9kB".
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 3), (1, "b", 1)])
+        >>> lb.opt_drops(trace, buffer=3).tolist()
+        [True, False, False, False]
     """
     dropped, size = blank_drops(trace, buffer)
     departure = _departures(trace.rows, len(trace.labels), len(dropped))

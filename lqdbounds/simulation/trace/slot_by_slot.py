@@ -24,7 +24,15 @@ SAMPLES = 300
 
 @dataclass(frozen=True)
 class SlotBySlot:
-    """Arrays of queues by `slots`. `sizes` counts packets after admission, before sending."""
+    """Arrays of queues by `slots`. `sizes` counts packets after admission, before sending.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> trace = lb.Trace.from_rows([(1, "a", 6), (1, "b", 6), (2, "a", 6)])
+        >>> run = lb.slot_by_slot(trace, buffer=6)
+        >>> run.labels, run.totals
+        (['a', 'b'], {'LQD (oldest)': 8, 'OPT': 8})
+    """
 
     labels: list[str]
     slots: list[int]

@@ -1,6 +1,6 @@
 """Data frames, Arrow tables and Parquet files. Their cells are read as text, like a file's."""
 
-from collections.abc import Iterator, Sized
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -22,7 +22,7 @@ def keys_of(frame: Any) -> list[Any]:
 
 def batches_of(frame: Any, layout: Layout) -> Iterator[Batch]:
     """The wanted columns, a batch of rows at a time."""
-    if not isinstance(frame, Sized):
+    if not hasattr(frame, "__len__"):
         raise InputError("it has no rows yet; load them into a pandas or polars data frame first")
     keys = keys_of(frame)
     for first in range(0, len(frame), ROWS):

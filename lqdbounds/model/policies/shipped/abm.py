@@ -7,10 +7,26 @@ from lqdbounds.model.policies.shipped.factor import Alpha, WithFactor
 
 
 class ABM(WithFactor):
-    """Accept a packet if its queue then holds at most α · free / n, for n congested queues.
+    """Active Buffer Management: Dynamic Thresholds, divided among the congested queues.
 
-    A queue of `saturation` packets or more counts as one, and a shorter one as that share of one.
-    n is at least 1.
+    It accepts a packet if its queue then holds at most α · free / n packets, where `free` is the
+    free room in the buffer. In n, a queue of `saturation` packets or more counts as one, and a
+    shorter one as that share of one; n is at least 1. It never pushes a packet out.
+
+    The source is Addanki et al., SIGCOMM 2022, which we know from its authors' public code. That
+    code refreshes n at intervals, and we do so for every packet. Our model has one class of traffic
+    and equally fast ports, so there are no priorities, no drain rates, and no favour for a flow's
+    first packets.
+
+    Args:
+        alpha: The factor α. The default is 0.5.
+        saturation: The packets from which a queue counts as fully congested. The default is 20.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> burst = lb.Trace.from_rows([(1, "a", 12), (1, "b", 12)])
+        >>> lb.policy_total(lb.ABM(alpha=2), burst, buffer=12)
+        11
     """
 
     alpha = 0.5

@@ -14,9 +14,21 @@ from lqdbounds.model.policies.shipped.factor import Alpha, WithFactor
 
 
 class DynamicThresholds(BuiltIn, metaclass=ABCMeta):
-    """Accept a packet while its queue is shorter than α times the free room (Choudhury, Hahne).
+    """Dynamic Thresholds, by Choudhury and Hahne (1998), which many real switches use.
 
-    With packets `reserved` for each port, it is a `Rule`: see `WithReserve`.
+    It accepts a packet if its queue holds fewer than α times the free room in the buffer, and never
+    pushes one out.
+
+    Args:
+        alpha: The factor α. The default is 1.
+        reserved: Places that each of the N ports owns. With r of them, a queue of q packets accepts
+            if q < r, or if q − r is less than α times the free room in a shared pool of B − N r.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> burst = lb.Trace.from_rows([(1, "a", 12), (1, "b", 12)])
+        >>> lb.policy_total(lb.DynamicThresholds(alpha=1), burst, buffer=12)
+        9
     """
 
     alpha: Any = 1

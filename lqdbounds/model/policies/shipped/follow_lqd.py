@@ -6,7 +6,18 @@ from lqdbounds.model.policies.rule import Rule, Switch
 
 
 class FollowLQD(Rule):
-    """Accept a packet while its queue is shorter than it would be under LQD. Never push out."""
+    """FollowLQD, from the paper on Credence (arXiv 2401.02801): LQD's queue sizes as thresholds.
+
+    It simulates LQD on the same arrivals, and accepts a packet if there is room and its queue is
+    shorter than the simulated one. It never pushes a packet out, and has no parameters. As in that
+    paper, a simulated buffer that is full shortens its longest queue before it takes the packet.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> burst = lb.Trace.from_rows([(1, "a", 12), (1, "b", 12)])
+        >>> lb.policy_total(lb.FollowLQD(), burst, buffer=12)
+        12
+    """
 
     _memory_name = "shadow"
 

@@ -12,8 +12,18 @@ from lqdbounds.model.policies.decisions import Code, Decision
 
 
 class Harmonic(BuiltIn):
-    """Accept a packet if, for each k, the k longest queues then hold at most
-    B (1 + 1/2 + … + 1/k) / (1 + ln N), on a switch of N ports (Kesselman and Mansour)."""
+    """Harmonic, by Kesselman and Mansour (2004): the k-th longest queue gets a share of about 1/k.
+
+    On N ports with a buffer of B packets, it accepts a packet if afterwards, for each k, the k
+    longest queues hold at most B (1 + 1/2 + … + 1/k) / (1 + ln N) packets. It never pushes one out,
+    and has no parameters.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> burst = lb.Trace.from_rows([(1, "a", 12), (1, "b", 12)])
+        >>> lb.policy_total(lb.Harmonic(), burst, buffer=12)
+        10
+    """
 
     def decision(self, ports: int, buffer: int) -> Decision:
         return Decision.of(Code.PREFIX, _limits(ports, buffer))

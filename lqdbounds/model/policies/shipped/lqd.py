@@ -7,7 +7,21 @@ from lqdbounds.model.policies.decisions import Code, Decision
 
 
 class LQD(BuiltIn):
-    """Longest Queue Drop: accept everything, then cut the longest queues."""
+    """Longest Queue Drop, the policy that arXiv 1907.04399 studies.
+
+    It accepts every packet. While the buffer is then over its size, it pushes a packet out of a
+    longest queue.
+
+    Args:
+        ties: Which of several longest queues loses the packet: the `oldest`, which is the default
+            and has the smallest label, or the `newest`.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> burst = lb.Trace.from_rows([(1, "a", 12), (1, "b", 12)])
+        >>> lb.policy_total(lb.LQD(), burst, buffer=12)
+        12
+    """
 
     push_out = True
     ties = Ties.OLDEST

@@ -8,7 +8,23 @@ from lqdbounds.model.policies.shipped.factor import WithFactor
 
 
 class Occamy(WithFactor):
-    """Accept as Dynamic Thresholds does. Then evict, round-robin, from queues above α · free."""
+    """Occamy: Dynamic Thresholds that also pushes packets out of queues above the threshold.
+
+    It accepts a packet if its queue holds fewer than α times the free room in the buffer. Then the
+    queues that hold more than that lose packets in turn, until none does.
+
+    The source is Shan et al., EuroSys 2025, which we know from its authors' public code. Ours
+    pushes out at once, where a real switch must wait for spare memory bandwidth.
+
+    Args:
+        alpha: The factor α. The default is 8.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> burst = lb.Trace.from_rows([(1, "a", 12), (1, "b", 12)])
+        >>> lb.policy_total(lb.Occamy(alpha=2), burst, buffer=12)
+        9
+    """
 
     alpha = 8
     _memory_name = "turn"

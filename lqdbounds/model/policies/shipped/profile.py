@@ -13,10 +13,21 @@ from lqdbounds.model.policies.guarantee import good_steps
 
 
 class Profile(BuiltIn):
-    """Accept a packet if, for each k, the k longest queues then hold at most s_1 + … + s_k.
+    """Our policy without push-out that has a proved guarantee: a vector of thresholds.
 
-    The `steps` s_1 ≥ … ≥ s_N ≥ 0 must fit in the buffer. Without them it finds steps with a good
-    guarantee for each switch.
+    It accepts a packet if afterwards, for each k, the k longest queues hold at most s_1 + … + s_k
+    packets. docs/mathematics/profiles.md proves its guarantee, which is not peer-reviewed.
+
+    Args:
+        steps: The whole numbers s_1 ≥ … ≥ s_N ≥ 0, one for each port, which must fit in the buffer
+            together. By default it finds steps with a good guarantee for each switch.
+
+    Example:
+        >>> import lqdbounds as lb
+        >>> lb.Profile().steps(ports=3, buffer=12)
+        (8, 2, 2)
+        >>> lb.worst_case(lb.Profile([8, 2, 2]), ports=3, buffer=12).upper
+        '2.50000000'
     """
 
     def __init__(self, steps: Iterable[int] | None = None) -> None:

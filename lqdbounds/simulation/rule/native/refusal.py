@@ -7,7 +7,7 @@ from numba.core.errors import TypingError
 
 PACKAGE = Path(__file__).resolve().parents[3]
 GENERAL_ADVICE = (
-    "write it with numbers, arrays, loops and the functions that docs/using/formats.md lists"
+    "write it with numbers, arrays, loops and the functions that docs/reference.md lists"
 )
 
 
