@@ -24,7 +24,8 @@ $(BIN)/.installed: pyproject.toml
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@
 
-reproduce: tables sweeps figures evidence policies
+reproduce: $(BIN)/.installed
+	@$(MAKE) --no-print-directory --jobs 2 evidence policies tables sweeps figures
 	@cat results/k300.md
 
 tables: $(BIN)/.installed

@@ -30,8 +30,9 @@ CERTIFIED_ROWS = 50_000
 
 @dataclass(frozen=True)
 class Analysis:
-    """What `analyse` gives: the `bounds` of each variant of the LP, and the simulations that `check`
-    them. `claims` holds the certified bounds.
+    """The `bounds` of each variant of the LP, and the simulations that `check` them.
+
+    `claims` holds the certified bounds.
 
     Example:
         >>> import lqdbounds as lb

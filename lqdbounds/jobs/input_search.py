@@ -27,6 +27,8 @@ from lqdbounds.searching.islands import Archipelago, Island
 from lqdbounds.searching.pool import open_pool, pool_for
 
 DEFAULT_SECONDS = 60
+LONG_RUN = 10
+"""In so many times B slots, the start and the drain of a run matter little."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,8 @@ def _described(found: Candidate | Trace, judge: Judge) -> Input:
             Laps(found, 0, int(found.slot[-1]), 1), "the trace that the search started from"
         )
     trace = found.trace(judge)
-    if isinstance(found, Repeated) and not found.stops:
+    is_long = trace.slot[-1] > LONG_RUN * judge.buffer
+    if isinstance(found, Repeated) and (is_long or not found.stops):
         laps = Laps(trace, 0, found.pattern.period, found.laps)
     else:  # its end matters, so it is one lap
         laps = Laps(trace, 0, int(trace.slot[-1]), 1)

@@ -36,6 +36,7 @@ def test_every_link_has_the_destinations_that_tshark_finds(tmp_path):
 
 
 @pytest.mark.parametrize("writer", [dpkt.pcap.Writer, dpkt.pcapng.Writer])
+@pytest.mark.filterwarnings("ignore:a packet of 1501 bytes")
 def test_what_dpkt_writes_is_read_as_dpkt_reads_it(tmp_path, writer):
     rng = random.Random(0)
     file = io.BytesIO()

@@ -70,6 +70,7 @@ def test_configs_open():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*by its columns we guess")
 def test_a_stored_workload_gives_the_same_trace():
     trace = lb.load_trace(THIRD / "mixed.yaml")
     assert len(trace) == 115918
