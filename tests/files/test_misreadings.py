@@ -294,3 +294,10 @@ def test_files_are_read_without_the_compiler(tmp_path):
         code = f"import lqdbounds; print(lqdbounds.load_trace('{path}', rate='1G').packets.sum())"
         plain = os.environ | {"NUMBA_DISABLE_JIT": "1"}
         assert subprocess.check_output([sys.executable, "-c", code], env=plain) == b"18020\n"
+
+
+@pytest.mark.parametrize("header", ["Time (us),to\n-,-", "Time,to\n[us],-"])
+@pytest.mark.filterwarnings("ignore:the times come in steps")
+def test_a_line_of_units_belongs_to_the_header(tmp_path, header):
+    path = written(tmp_path, f"{header}\n0,a\n120,a\n")
+    assert lb.load_trace(path, rate="1Gbps", columns="time=1,queue=2").slot[-1] == 11

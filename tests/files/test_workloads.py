@@ -112,7 +112,7 @@ def test_a_config_goes_wherever_traffic_does(cli):
         ("0 0\n", "0,\n", ["sizes.txt: line 1", "no share"]),
         ("0 0\n", "10,#DIV/0!\n", ["sizes.txt: line 1", "no share"]),
         ("3000 40", "2 1 40", ["sizes.txt: line 2", "another form"]),
-        ("3000 40", "3000 many", ["sizes.txt: line 2", "bytes share"]),
+        ("3000 40", "3000 many", ["sizes.txt: line 2", "size share"]),
     ],
 )
 def test_a_bad_workload_is_refused(cli, old, new, words):

@@ -149,8 +149,10 @@ def plan_of(config: Source | Mapping[str, Any], ports: int | None) -> Plan:
         first = first.model_copy(update={"ports": ports})
     values = {place[-1]: _values(data, place, entries, lines) for place, entries in lists.items()}
     seeds = values.pop("seed", (first.seed,))
-    key = next(map(str, values), None)
-    return Plan(first, folder, seeds, key, tuple(sorted(values[key])) if key else (), bool(lists))
+    if not values:
+        return Plan(first, folder, seeds, key=None, values=(), has_lists=bool(lists))
+    key, of_key = values.popitem()
+    return Plan(first, folder, seeds, str(key), tuple(sorted(of_key)), has_lists=True)
 
 
 def _lists_in(data: Any, place: Place) -> Iterator[tuple[Place, list[Any]]]:
@@ -184,7 +186,10 @@ def _check_lists(lists: Mapping[Place, list[Any]], lines: Mapping[Place, int]) -
 def _values(data: Any, place: Place, entries: list[Any], lines: Mapping[Place, int]) -> Any:
     """The entries of a list, each checked as if it stood alone."""
     read = attrgetter(".".join(map(str, place)))
-    values = [read(checked(WorkloadConfig, _with_value(data, place, x), lines)) for x in entries]
+    values = []
+    for entry in entries:
+        config = checked(WorkloadConfig, _with_value(data, place, entry), lines)
+        values.append(read(config))
     value, times = Counter(values).most_common(1)[0]
     if times > 1:  # a repeated seed would understate the standard error
         raise InputError(f"{_where(place, lines)}: {value} is repeated")

@@ -17,7 +17,7 @@ from lqdbounds.model.flows import Sizes
 NEARLY = 1e-4
 """By this share, the last point may miss the whole."""
 LARGEST = 1e15
-FORMS = "a row is `bytes share`, `bytes percent` or `packets 1 share`"
+FORMS = "a row is `size share`, `size percent` or `size 1 share`"
 UNITS = ("bytes", "kB", "packets")
 UNIT_WORDS = {
     "bytes": "bytes",

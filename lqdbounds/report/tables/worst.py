@@ -27,6 +27,11 @@ ASSUMED = (
     "We saw nothing else, but only of a compiled rule can we be sure."
 )
 NO_GUARANTEE = "A search is no guarantee: a far worse input may exist."
+MANY_PORTS = 256
+SHORT_INPUTS = (
+    f"From {MANY_PORTS} ports on, a policy that looks at every queue for each packet is so slow "
+    "that the search tries only short inputs. Its ratio may be far above the one found."
+)
 REMARKS = {
     "dynamic-thresholds": (
         f"For Dynamic Thresholds, the published bounds are {published.THRESHOLDS_LOWER.figure} "
@@ -134,6 +139,8 @@ def _notes(cases: Sequence[WorstCase]) -> list[str]:
     notes = []
     if not all(case.proof for case in cases):
         notes.append(NO_GUARANTEE)
+    if any(case.ports >= MANY_PORTS and not case.upper for case in cases):
+        notes.append(SHORT_INPUTS)
     if any(case.assumes for case in cases):
         notes.append(ASSUMED)
     return [*notes, *backing(case.theorem for case in cases), MODEL]

@@ -56,7 +56,9 @@ class KeepKind(Kind):
                 active = view.queues.copy()
                 size[active] = kept
                 now = view.slot
-                note_slot(notes, step, stretch, size, active, len(active), int(kept.sum()), False)
+                note_slot(
+                    notes, step, stretch, size, active, len(active), int(kept.sum()), lost=False
+                )
             progress(step / steps, "")
         if isinstance(player, GuardedKeep):
             notes.overruled[:] = player.overruled

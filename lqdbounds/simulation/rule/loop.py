@@ -310,7 +310,8 @@ def run(hooks: Hooks, state: Run, rows: Rows, notes: Notes, pulse: Ints) -> int:
             return fault
         if noting and (row + 1 == len(rows.slot) or rows.slot[row + 1] > slot):
             used = frame[BUFFER] - frame[FREE]
-            note_slot(notes, steps, stretch, state.sizes, state.active, frame[ACTIVE], used, False)
+            count = frame[ACTIVE]
+            note_slot(notes, steps, stretch, state.sizes, state.active, count, used, lost=False)
             steps += 1
     return NO_FAULT
 

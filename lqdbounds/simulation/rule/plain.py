@@ -89,6 +89,8 @@ def _as_port(answer: Any) -> int:
     """False is no way to say None, since it would mean port 0."""
     if answer is None:
         return frame.NO_PORT
-    if isinstance(answer, bool) or not isinstance(answer, Integral) or abs(int(answer)) > 2**62:
+    if isinstance(answer, bool) or not isinstance(answer, Integral):
+        return frame.NOT_A_PORT
+    if abs(int(answer)) > 2**62:  # past an int64, or among our codes
         return frame.NOT_A_PORT
     return int(answer)

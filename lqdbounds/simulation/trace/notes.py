@@ -136,7 +136,11 @@ def note_slot(
     used: int,
     lost: bool,
 ) -> None:
-    """Write down a step, after its arrivals and before its sending."""
+    """Write down a step, after its arrivals and before its sending.
+
+    The first `count` of the `active` queues hold packets, `used` in all. `lost` says whether the
+    step dropped any. Only LQD's prices depend on that, so other policies need not track it.
+    """
     if stretch:
         notes.peaks[stretch - 1] = max(notes.peaks[stretch - 1], used)
     if len(notes.held_for) and used:

@@ -7,7 +7,7 @@ row would be lost in silence.
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import product
+from itertools import product, zip_longest
 
 from lqdbounds.core.errors import InputError
 from lqdbounds.core.warn import warn
@@ -25,6 +25,8 @@ from lqdbounds.files.traffic.times import is_moment
 
 NO_NAME = re.compile(r"[+-]?\.?\d.*|(?i:[+-]?(nan|inf)|n/?a|null|none|nat)|#N/A|#[A-Z/0]+[!?]")
 """What starts like a number, or stands for a missing one, is a cell of a row and not a header."""
+UNIT = re.compile(r"\W*(|s|[muµμn]s|b|bytes|packets)\W*", re.I)
+"""A line of these under a header gives its units, and belongs to it."""
 
 
 class Table:
@@ -119,6 +121,8 @@ def _header(lines_above: Sequence[str], table: Table) -> list[str]:
         cells = names_in(line, table.delimiter)
         if table.is_tshark_header(cells):
             names = _padded(cells, max(table.roles.values()) + 1)
+        elif names and any(cells) and all(map(UNIT.fullmatch, cells)):
+            names = [" ".join(both).strip() for both in zip_longest(names, cells, fillvalue="")]
         elif table.width - 1 <= len(cells) <= table.width and any(cells):
             names = _padded(cells, table.width)
         elif any(cells) and not table.is_comment(line):
