@@ -166,6 +166,7 @@ def test_the_steps_of_the_proof_hold_on_climbed_inputs():
     assert tight, "the climb would not notice a K that is too small"
 
 
+@pytest.mark.slow
 def test_worst_case_gives_both_sides(cli):
     line = ["worst-case", "--json", "--policy"]
     exact = cli(*line, "profile([8, 2, 2])", "--ports", 3, "--buffer", 12).json

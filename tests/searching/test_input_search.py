@@ -14,6 +14,7 @@ QUICK = ["--seconds", 0.2, "--workers", 1]
 
 @pytest.mark.parametrize("switch", [(3, 5), (8, 64)])
 @pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.slow
 def test_the_trace_gives_the_ratio_again(cli, name, switch):
     line = ["--policy", name, "--buffer", switch[1], "--json"]
     found = cli("worst-case", *line, "--ports", switch[0], *QUICK)

@@ -27,6 +27,7 @@ def port_search(cli, ports, buffer, evaluations, *options):
         (10**9, 40, 1, 2),
     ],
 )
+@pytest.mark.slow
 def test_a_search_is_for_exactly_its_switch(cli, ports, buffer, least, most):
     found = port_search(cli, ports, buffer, 1e6 if ports == 8 else 1, "--workers", 1).json
     verdict, schedule = lb.verify(found["certificate"]), lb.load_config(found["config"]).schedule
