@@ -129,3 +129,13 @@ def test_lists_go_with_one_buffer_and_make_no_single_trace(cli):
     Path("mine.yaml").write_text(CONFIG)
     assert cli("simulate", "mine.yaml", "--buffer", 9, "--buffer", 10).refuses("one --buffer")
     assert cli("trace", "mine.yaml").refuses("several traces", "sweep_workload")
+
+
+def test_long_names_and_wide_ranges_fit_into_the_figure():
+    policies = [lb.Guarded("dynamic-thresholds", 6), lb.Guarded("complete-sharing", 6)]
+    result = lb.sweep_workload(config([1, 2], senders=[2, 64]), policies, buffer=20, workers=1)
+    figure = lb.draw(result)
+    figure.draw_without_rendering()
+    assert figure.legends[0].get_window_extent().width <= figure.bbox.width
+    assert {"2", "5", "50"} <= {label.get_text() for label in figure.axes[0].get_xticklabels()}
+    assert "the guard overruled the policy on" in " ".join(lb.table(result).notes)

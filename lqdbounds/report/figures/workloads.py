@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from math import ceil
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from lqdbounds.model.policies.shipped import SHIPPED, shipped_class
 from lqdbounds.report.figures.page import Plot, drawing, marked_lines, policy_text, whole_ticks
@@ -24,16 +26,26 @@ AXES = {
 LOSS = "packets dropped (%)"
 WIDE_RANGE = 20
 """Values that differ by more than this factor get a logarithmic axis."""
+WIDTH = 5
+HEIGHT = 3.2
+LEGEND_ROW = 0.2
+"""Inches."""
+LEGEND_WIDTH = 78
+LEGEND_HANDLE = 8
+"""Characters that fit side by side under the figure, and that a line beside a name takes."""
 
 
 @FIGURES.register
 def workload_plot(result: WorkloadSweep) -> Plot:
     """It has no title, since a paper gives it a caption; the table's notes have what that needs."""
     lines = marked_lines(mean.label for mean in result.means)
-    with drawing(3.6, width=5) as plot:
+    longest = max(len(_name(label)) for label in lines)
+    columns = min(len(lines), LEGEND_WIDTH // (longest + LEGEND_HANDLE))
+    with drawing(HEIGHT + LEGEND_ROW * ceil(len(lines) / columns), WIDTH) as plot:
         axes = plot.figure.subplots()
         if result.key:
             _curves(axes, result, lines)
+            plot.figure.legend(loc="outside lower center", ncols=columns, handlelength=3)
         else:
             _points(axes, result, lines)
         axes.grid()
@@ -60,15 +72,24 @@ def _curves(axes: Axes, result: WorkloadSweep, lines: dict[str, dict[str, Any]])
             axes.errorbar(x, y, errors, fmt="none", ecolor=line["color"], elinewidth=0.8, capsize=2)
     if x[-1] > WIDE_RANGE * x[0]:
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter(ScalarFormatter())
+        _plain_numbers(axes.xaxis)
     elif result.key == "senders":
         whole_ticks(axes.xaxis)
     if result.key == "bytes":
         buffer: Any = result.buffer * result.packet_size / unit
         top = axes.secondary_xaxis("top", (lambda size: size / buffer, lambda part: part * buffer))
         top.set_xlabel("as a share of the buffer")
+        if axes.get_xscale() == "log":
+            _plain_numbers(top.xaxis)
     axes.set(xlabel=AXES[str(result.key)], ylabel=_loss_label(result), ylim=(0, None))
-    axes.figure.legend(loc="outside lower center", ncols=min(len(lines), 3), handlelength=3)
+
+
+def _plain_numbers(axis: Axis) -> None:
+    """Label a logarithmic axis at 1, 2, 5, 10 and so on, or more rarely if it is long."""
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def _points(axes: Axes, result: WorkloadSweep, lines: dict[str, dict[str, Any]]) -> None:

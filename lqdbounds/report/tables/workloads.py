@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from lqdbounds.core.numbers import switch_words
@@ -52,6 +53,18 @@ def mean_rows(result: WorkloadSweep) -> list[dict[str, Any]]:
     ]
 
 
+def _guard_notes(result: WorkloadSweep) -> list[str]:
+    overruled = Counter[str]()
+    for run in result.runs:
+        if run.overruled is not None:
+            overruled[run.label] += run.overruled
+    notes = []
+    for label, packets in overruled.items():
+        how = f"overruled the policy on {packets:,} packets" if packets else "never overruled it"
+        notes.append(f"{label}: in all these runs, the guard {how}.")
+    return notes
+
+
 def means_table(result: WorkloadSweep, title: str) -> Table:
     seeds = len(result.seeds)
     loads = [run.load for run in result.runs if run.load]
@@ -65,6 +78,7 @@ def means_table(result: WorkloadSweep, title: str) -> Table:
             f"The measured load of a run, any incast included, is from {min(loads):.3f} to "
             f"{max(loads):.3f}. The loss is the share of its packets that is dropped. "
             + ORDERS[result.order],
+            *_guard_notes(result),
         ],
         keys=len(_key_column(result)) + 1,
     )
