@@ -1,11 +1,14 @@
 """Policies in Python that hide their memory: runs start anew, and claims have conditions."""
 
+import pickle
 import sys
 from pathlib import Path
 
 import pytest
 
 import lqdbounds as lb
+from lqdbounds.core.errors import describe_failure
+from lqdbounds.model.policies.copies import Original
 
 HEAD = """
 import functools, random
@@ -168,3 +171,13 @@ class P(Base):
     )
     result = worst_case(cli, "--seconds", 0.2, "--workers", 1, "--json")
     assert result.json["method"] == "search" and "cycle is repeated" in result.json["why_searched"]
+
+
+def test_a_policy_that_reaches_a_worker_still_names_its_file_and_line():
+    source = "class Broken:\n    def keep(self, view):\n        return (lambda: 1 / 0)()\n"
+    names = {"__name__": "mine"}
+    exec(compile(source, "mine.py", "exec"), names)
+    received = pickle.loads(pickle.dumps(Original(names["Broken"]())))
+    with received.fresh() as policy, pytest.raises(ZeroDivisionError) as raised:
+        policy.keep(None)
+    assert describe_failure(raised.value).endswith("(mine.py, line 3)")

@@ -17,6 +17,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -110,12 +111,20 @@ def _new_cache(function: Any, parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
 
 
+def _code_from(filename: str, make: Any, arguments: tuple[Any, ...]) -> Any:
+    return make(*arguments).replace(co_filename=filename)
+
+
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Sends a cached function with its code, and with an empty cache."""
+    """Sends a cached function with its code and an empty cache, and code with its file's name."""
 
     def reducer_override(self, value: Any) -> Any:
         if is_cache(value):
             return _new_cache, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, CodeType):
+            # cloudpickle 3.1.3 drops the name, which a worker's warnings and errors must give.
+            make, arguments = self.dispatch_table[CodeType](value)
+            return _code_from, (value.co_filename, make, arguments)
         return super().reducer_override(value)
 
 
