@@ -7,6 +7,7 @@ import pytest
 from plain_rules import by_the_manual
 
 import lqdbounds as lb
+from lqdbounds.simulation.rule.native.library import INSTEAD
 
 RULE = """
 import math, random, time
@@ -157,6 +158,14 @@ def test_a_warning_names_the_line_and_says_what_to_write(line, advice):
     message = warned_of([line])
     assert "tried.py, line 42" in message
     assert advice in message
+
+
+@pytest.mark.parametrize("row", [[3], [4, 1], [5, 0, 2], [7, 0, 2, 9]])
+def test_the_advice_for_a_median_gives_the_median(row):
+    formula, _, sorting = INSTEAD["median"].partition(", with ")
+    names = {"np": np, "a": np.array(row)}
+    exec(sorting, names)
+    assert eval(formula, names) == np.median(row)
 
 
 @pytest.mark.parametrize(

@@ -105,13 +105,13 @@ ARRAY_METHODS: dict[str, Any] = {
 INSTEAD = {
     "empty": "np.zeros",
     "empty_like": "np.zeros_like",
-    "asarray": "np.array",
+    "asarray": "the array itself, or np.array of a list",
     "power": "a ** b",
     "square": "a * a",
     "reversed": "range(n - 1, -1, -1), or a[::-1]",
-    "average": "np.mean",
-    "median": "np.sort(a)[len(a) // 2]",
-    "nonzero": "np.flatnonzero",
+    "average": "np.mean(a), or np.sum(a * weights) / np.sum(weights)",
+    "median": "(b[(len(b) - 1) // 2] + b[len(b) // 2]) / 2, with b = np.sort(a)",
+    "nonzero": "np.flatnonzero(a), which is np.nonzero(a)[0] for one row",
     "isinstance": "the test in `start`",
     "super": "super().method(…), with nothing between the first brackets",
 }
