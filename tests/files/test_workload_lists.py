@@ -139,3 +139,10 @@ def test_long_names_and_wide_ranges_fit_into_the_figure():
     assert figure.legends[0].get_window_extent().width <= figure.bbox.width
     assert {"2", "5", "50"} <= {label.get_text() for label in figure.axes[0].get_xticklabels()}
     assert "the guard overruled the policy on" in " ".join(lb.table(result).notes)
+
+
+def test_a_name_that_grows_when_it_is_escaped_still_gets_a_legend():
+    policies = {"$" * 36: "harmonic"}
+    result = lb.sweep_workload(config([1], senders=[2, 4]), policies, buffer=20, workers=1)
+    (legend,) = lb.draw(result).legends
+    assert len(legend.get_texts()) == 3

@@ -26,22 +26,26 @@ AXES = {
 LOSS = "packets dropped (%)"
 WIDE_RANGE = 20
 """Values that differ by more than this factor get a logarithmic axis."""
+LONG_AXIS = 1000
+"""A logarithmic axis that spans this factor has room for the powers of ten alone."""
 WIDTH = 5
 HEIGHT = 3.2
+"""Of the figure without its legend, in inches."""
 LEGEND_ROW = 0.2
-"""Inches."""
+"""The inches that each row of the legend adds."""
 LEGEND_WIDTH = 78
+"""The characters that fit side by side under the figure."""
 LEGEND_HANDLE = 8
-"""Characters that fit side by side under the figure, and that a line beside a name takes."""
+"""The characters that the line beside a name takes."""
 
 
 @FIGURES.register
 def workload_plot(result: WorkloadSweep) -> Plot:
     """It has no title, since a paper gives it a caption; the table's notes have what that needs."""
     lines = marked_lines(mean.label for mean in result.means)
-    longest = max(len(_name(label)) for label in lines)
-    columns = min(len(lines), LEGEND_WIDTH // (longest + LEGEND_HANDLE))
-    with drawing(HEIGHT + LEGEND_ROW * ceil(len(lines) / columns), WIDTH) as plot:
+    columns = _legend_columns(list(lines))
+    height = HEIGHT + LEGEND_ROW * ceil(len(lines) / columns)
+    with drawing(height, WIDTH) as plot:
         axes = plot.figure.subplots()
         if result.key:
             _curves(axes, result, lines)
@@ -52,6 +56,12 @@ def workload_plot(result: WorkloadSweep) -> Plot:
         rows = mean_rows(result)
         plot.data(list(rows[0]), (list(row.values()) for row in rows))
     return plot
+
+
+def _legend_columns(labels: list[str]) -> int:
+    longest = max(len(_name(label)) for label in labels)
+    fitting = LEGEND_WIDTH // (longest + LEGEND_HANDLE)
+    return min(len(labels), max(fitting, 1))
 
 
 def _loss_label(result: WorkloadSweep) -> str:
@@ -87,7 +97,8 @@ def _curves(axes: Axes, result: WorkloadSweep, lines: dict[str, dict[str, Any]])
 def _plain_numbers(axis: Axis) -> None:
     """Label a logarithmic axis at 1, 2, 5, 10 and so on, or more rarely if it is long."""
     low, high = sorted(axis.get_view_interval())
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+    digits = (1, 2, 5) if high < LONG_AXIS * low else (1,)
+    axis.set_major_locator(LogLocator(subs=digits))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(NullFormatter())
 
