@@ -63,12 +63,10 @@ class WorkloadSweep:
 
     Example:
         >>> import lqdbounds as lb
-        >>> incast = {"per_second": 5000, "senders": [4, 16], "bytes": "90kB"}
-        >>> workload = {"ports": 4, "rate": "10Gbps", "duration": "2ms", "seed": [1, 2, 3]}
-        >>> config = {"workload": workload | {"incast": incast}}
-        >>> result = lb.sweep_workload(config, ["harmonic"], buffer=50, workers=1)
-        >>> result.key, result.seeds, len(result.runs)
-        ('senders', (1, 2, 3), 18)
+        >>> path = "configs/workloads/bursts.yaml"  # from `lqdbounds examples --copy .`
+        >>> result = lb.sweep_workload(path, buffer="1MB", workers=1)
+        >>> result.key, result.seeds, len(result.runs)  # OPT and LQD, on four sizes of incast
+        ('bytes', (1, 2, 3, 4, 5), 40)
     """
 
     key: str | None

@@ -32,8 +32,12 @@ HELD = (
 
 
 def _facts(result: Comparison, title: str) -> dict[str, Any]:
-    facts: dict[str, Any] = {"name": title, "ports": result.ports}
-    facts |= {"offered": result.offered, "order": result.order}
+    facts: dict[str, Any] = {
+        "name": title,
+        "ports": result.ports,
+        "offered": result.offered,
+        "order": result.order,
+    }
     if reading := result.reading:
         facts["reading"] = reading.text
         if reading.load is not None:

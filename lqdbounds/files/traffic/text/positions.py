@@ -122,7 +122,8 @@ def _header(lines_above: Sequence[str], table: Table) -> list[str]:
         if table.is_tshark_header(cells):
             names = _padded(cells, max(table.roles.values()) + 1)
         elif names and any(cells) and all(map(UNIT.fullmatch, cells)):
-            names = [" ".join(both).strip() for both in zip_longest(names, cells, fillvalue="")]
+            with_units = zip_longest(names, cells, fillvalue="")
+            names = [f"{name} {unit}".strip() for name, unit in with_units]
         elif table.width - 1 <= len(cells) <= table.width and any(cells):
             names = _padded(cells, table.width)
         elif any(cells) and not table.is_comment(line):
