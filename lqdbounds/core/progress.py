@@ -13,6 +13,13 @@ LONG_JOB = 5
 """Seconds from which a job is announced: about when a user starts to wonder."""
 
 
+class Overdue(BaseException):
+    """A `Progress` raises this to break off one run, after which its caller goes on to the next.
+
+    It is no Exception, since the switch would blame that on the policy.
+    """
+
+
 def silent(share: float, status: str) -> None:
     """Ignore progress."""
 

@@ -11,14 +11,14 @@ from typing import TypeVar
 import numpy as np
 
 from lqdbounds.core.arrays import Ints
-from lqdbounds.core.progress import Progress
+from lqdbounds.core.progress import Overdue, Progress
 
 R = TypeVar("R")
 
 GLANCE = 0.1
 """Seconds between two reports of progress."""
 LAST_WAIT = 1
-"""Seconds for a kernel that is told to give up, whose arrays the caller may use again."""
+"""Seconds for a job that is told to give up. After them its thread is left behind."""
 DONE, GIVE_UP = range(2)
 """Entries of a *pulse*, by which a long kernel tells its steps so far, and is told to return."""
 
@@ -43,15 +43,26 @@ def started(job: Callable[[], R]) -> Future[R]:
 
 
 def watched(job: Callable[[Ints], R], steps: int, progress: Progress) -> R:
-    """Run one long kernel, which takes a pulse, and report its progress."""
+    """Run one long kernel, which takes a pulse, and report its progress.
+
+    An `Overdue` job is waited for, since the next run may use the same arrays. Any other exception,
+    such as Ctrl-C, may leave the job running. So it must hold on to all the memory that it uses.
+    """
     pulse = new_pulse()
     result = started(partial(job, pulse))
+    is_overdue = False
     try:
         while not wait([result], GLANCE).done:
-            progress(int(pulse[DONE]) / max(steps, 1), "")
+            try:
+                progress(int(pulse[DONE]) / max(steps, 1), "")
+            except Overdue:
+                is_overdue = True
+                pulse[GIVE_UP] = 1
     finally:
         pulse[GIVE_UP] = 1
         wait([result], LAST_WAIT)
+    if is_overdue:
+        raise Overdue
     return result.result()
 
 

@@ -66,6 +66,8 @@ class Trace:
             raise InputError(f"the trace has {len(self.labels)} queues, but only {ports} ports")
         object.__setattr__(self, "ports", ports)
         object.__setattr__(self, "order", Order(self.order))
+        for name in COLUMNS:  # for arrays with gaps, numba would compile each kernel again
+            object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name)))
 
     def __len__(self) -> int:
         return len(self.slot)

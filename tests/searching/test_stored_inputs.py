@@ -9,6 +9,7 @@ from instances import ROOT
 
 import lqdbounds as lb
 from lqdbounds.model.policies.copies import Original
+from lqdbounds.searching.budget import ENDLESS
 from lqdbounds.searching.inputs.adaptive import LONGEST_FIRST, ORDERS, SHORTEST_FIRST, Adaptive
 from lqdbounds.searching.inputs.candidate import Repeated
 from lqdbounds.searching.inputs.climber import Climber, Scored
@@ -77,7 +78,8 @@ def test_what_does_not_matter_is_dropped():
     rejected_anyway = Feed(0, 0, 1, 7)
     found = Repeated(Pattern(400, 3, (burst, rejected_anyway)), 1, stops=True)
     judge = Judge(Original(lb.CompletePartitioning()), 8, 400)
-    assert tidied(judge, Scored(found, 8), 0, Climber(9, 0)).pattern == Pattern(400, 0, (burst,))
+    plainer = tidied(judge, Scored(found, 8), 0, Climber(ENDLESS, 0))
+    assert plainer.pattern == Pattern(400, 0, (burst,))
 
 
 def test_the_inputs_of_a_table_replay_to_its_ratios(cli):

@@ -6,6 +6,7 @@ from math import inf, log
 from random import Random
 from typing import Generic, NamedTuple, TypeVar
 
+from lqdbounds.core.progress import Overdue
 from lqdbounds.core.rounding import run_ratio
 from lqdbounds.searching.budget import UNTIMED
 from lqdbounds.searching.inputs.adaptive import Adaptive, first_rounds
@@ -46,10 +47,6 @@ class Scored(NamedTuple, Generic[C]):
         """Of two equal patterns the simpler wins, which keeps them short."""
         feeds = len(self.candidate.pattern.feeds) if isinstance(self.candidate, Repeated) else 0
         return self.ratio * (1 - 1e-5 * feeds)
-
-
-class Overdue(BaseException):
-    """It is no Exception, since the switch would blame that on the policy."""
 
 
 def growing(most: int) -> list[int]:

@@ -7,6 +7,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from lqdbounds.core.arrays import Ints
 from lqdbounds.core.progress import Progress, silent
 from lqdbounds.core.threads import watched
 from lqdbounds.model.policies.copies import generator_states
@@ -109,7 +110,12 @@ class RuleKind(Kind):
 def _explored(running: Running, explore: Callable[[Machine], T]) -> T:
     """In a thread, so that Ctrl-C works even if a method never returns."""
     machine = RuleMachine(running, plain=False)
-    reached = watched(lambda _: explore(machine), 1, StallWatch(running, silent))
+
+    def job(pulse: Ints) -> T:
+        machine.pulse = pulse
+        return explore(machine)
+
+    reached = watched(job, 1, StallWatch(running, silent))
     machine.own.check()
     return reached
 

@@ -2,12 +2,13 @@
 
 import copy
 import pickle
+from concurrent.futures import CancelledError
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from lqdbounds.core.threads import new_pulse
+from lqdbounds.core.threads import GIVE_UP, new_pulse
 from lqdbounds.model.policies.rule import Rule
 from lqdbounds.model.row_order import Rows
 from lqdbounds.simulation.policy.probe import Snapshot, Unsuited
@@ -117,6 +118,8 @@ class RuleMachine:
         return self._after(state, self.next_slot)
 
     def _after(self, state: Words, rows: Rows) -> Words:
+        if self.pulse[GIVE_UP]:
+            raise CancelledError
         run = self.running.state
         run.sizes[:] = state[: self.ports]
         run.active[:] = (-run.sizes).argsort()

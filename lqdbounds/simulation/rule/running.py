@@ -144,12 +144,16 @@ class Running:
         return watched(job, len(rows.slot), faults.StallWatch(self, progress))
 
     def _in_machine_code(self, rows: Rows, notes: Notes, progress: Progress) -> int:
-        assert self.prepared.hooks
         self.history.append(rows)
-        job = partial(loop.compiled_run, self.prepared.hooks, self.state, rows, notes)
-        fault = self._watched(job, rows, progress)
+        fault = self._watched(partial(self._compiled_run, rows, notes), rows, progress)
         self.prepared.write_back()
         return fault
+
+    def _compiled_run(self, rows: Rows, notes: Notes, pulse: Ints) -> int:
+        """The loop knows the rule's code and attributes by their addresses alone. Through `self`,
+        a thread that Ctrl-C has left behind keeps them from being freed."""
+        assert self.prepared.hooks
+        return loop.compiled_run(self.prepared.hooks, self.state, rows, notes, pulse)
 
     def _in_python(self, rows: Rows, notes: Notes, progress: Progress) -> None:
         self.check(self._watched(partial(self.plain_run, rows, notes), rows, progress))
