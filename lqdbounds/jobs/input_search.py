@@ -83,17 +83,17 @@ def searched(
             raise InputError(f"{options.start}: there is no input for {named.call} with {switch}")
         return _described(start, judge)
 
+    budget = Budget.of(options.seconds, options.evaluations, DEFAULT_SECONDS)
     explorer = InputSearch(judge, named.call, int(options.seed or 0))
     islands = Archipelago(explorer, path, code_checksum(named.policy))
     start_ratio = 0.0
     if isinstance(start, Trace):
         start_ratio = run_ratio(*judge.totals(start))
-        islands.settle(explorer.island_from(given.patterns_in(start, judge.buffer)))
+        islands.settle(explorer.island_from(given.patterns_in(start, judge.buffer), budget))
     elif start:
         start_ratio = run_ratio(*judge.totals(start.trace(judge)))
         islands.settle(Island(candidate.genes_of(start), start_ratio))
     promised = max(start_ratio, islands.state.ranked[0].score)  # no result may be below these
-    budget = Budget.of(options.seconds, options.evaluations, DEFAULT_SECONDS)
     with open_pool(options.workers, options.scheduler) as pool:
         loop.advance(islands, budget, path, pool_for([judge.original], pool), progress)
 

@@ -1,13 +1,16 @@
 """The search for a policy's worst input, and how its results are reported."""
 
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import lqdbounds as lb
 from lqdbounds.model.policies.shipped import SHIPPED
+from lqdbounds.searching.inputs import climber
 
 QUICK = ["--seconds", 0.2, "--workers", 1]
 
@@ -59,6 +62,28 @@ def test_a_search_resumes_and_does_not_depend_on_its_workers(cli):
     whole = cli(*line, "--evaluations", first + 1, "--workers", 2, "--out", "whole").json
     assert f"after {first} evaluations" in resumed.err
     assert Path(whole["trace"]).read_text() == Path(resumed.json["trace"]).read_text()
+
+
+@pytest.mark.slow
+def test_no_clock_steers_a_search_with_a_budget_in_evaluations(monkeypatch):
+    start = lb.worst_case("harmonic", 9, 30, evaluations=1, seed=1, workers=1).trace
+    runs = []
+    run = climber.Climber.run
+
+    def noted(self, judge, candidate):
+        runs.append(candidate)
+        return run(self, judge, candidate)
+
+    def inputs_tried():
+        runs.clear()
+        lb.worst_case("harmonic", 9, 30, evaluations=1, start=start, workers=1)
+        return list(runs)
+
+    monkeypatch.setattr(climber.Climber, "run", noted)
+    usual = inputs_tried()
+    racing = count(step=60)  # a minute passes between two looks at the clock
+    monkeypatch.setattr(climber, "time", SimpleNamespace(monotonic=lambda: next(racing)))
+    assert inputs_tried() == usual != []
 
 
 CAP = """

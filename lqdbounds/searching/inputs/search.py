@@ -18,6 +18,7 @@ from lqdbounds.core.choices import Objective
 from lqdbounds.core.errors import LqdboundsError
 from lqdbounds.model.policies.copies import Original
 from lqdbounds.model.policies.shipped import shipped_class
+from lqdbounds.searching.budget import ENDLESS, Budget
 from lqdbounds.searching.inputs import families
 from lqdbounds.searching.inputs.adaptive import Adaptive
 from lqdbounds.searching.inputs.candidate import Candidate, Repeated, from_genes, genes_of
@@ -90,11 +91,10 @@ class InputSearch:
             "seed": self.seed,
         }
 
-    def island_from(self, patterns: Iterable[Pattern]) -> Island:
+    def island_from(self, patterns: Iterable[Pattern], budget: Budget) -> Island:
         both_ways = (Repeated(each, 1, stops) for each in patterns for stops in (False, True))
-        found = Climber(4 * LONG_SECONDS, self.seed).best_of(
-            self.judge, both_ways, 2 * LONG_SECONDS
-        )
+        climber = Climber(4 * LONG_SECONDS if budget.seconds else ENDLESS, self.seed)
+        found = climber.best_of(self.judge, both_ways, 2 * LONG_SECONDS)
         return Island(genes_of(found.candidate), found.ratio)
 
     def improve(self, task: Task) -> Improved:
