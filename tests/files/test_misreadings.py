@@ -6,6 +6,7 @@ import lzma
 import os
 import subprocess
 import sys
+import threading
 
 import captures
 import pandas as pd
@@ -219,6 +220,16 @@ def test_a_refusal_names_the_cause_or_the_next_step(cli, tmp_path, splitter, cas
     content, flags, words = REFUSED[case]
     result = simulate(cli, tmp_path, content, flags)
     assert result.refuses(words), result.err
+
+
+def test_a_refused_file_leaves_no_thread_behind(tmp_path):
+    path = tmp_path / "bad.csv"
+    path.write_text("slot,queue,packets\n1,a,2\n2,a,many\n")
+    before = set(threading.enumerate())
+    with pytest.raises(lb.InputError) as refusal:
+        lb.load_trace(path)
+    assert "line 3" in str(refusal.value)
+    assert set(threading.enumerate()) <= before
 
 
 def test_a_first_row_that_may_number_the_columns_is_named(cli, tmp_path):

@@ -1,6 +1,7 @@
 """Any traffic file, data frame or workload as a trace."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -161,9 +162,8 @@ def _of_text(source: Source, request: Request, arrivals: Arrivals) -> Trace:
     layout = headers.layout_of(text.head(), source.path, request.columns, request.form)
     layout, request = _settled(layout, request, arrivals)
     arrivals.expected = text.lines
-    gather(
-        splitting.of_text(text, layout, arrivals.left_out), layout, arrivals, request.slot_seconds
-    )
+    with closing(splitting.of_text(text, layout, arrivals.left_out)) as batches:
+        gather(batches, layout, arrivals, request.slot_seconds)
     if layout.flows is not None:
         unannounced = arrivals.left_out[splitting.UNANNOUNCED]
         listed = arrivals.rows + arrivals.left_out.total() - arrivals.left_out[splitting.REMARKS]

@@ -3,7 +3,7 @@
 import re
 from codecs import BOM_UTF8
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
 
@@ -38,8 +38,8 @@ TAIL = 1000
 """Bytes at the end of a file in which a footer is sought."""
 
 
-def of_text(text: Text, layout: Layout, left_out: Counter[str]) -> Iterator[Batch]:
-    """Threads split the next few pieces meanwhile."""
+def of_text(text: Text, layout: Layout, left_out: Counter[str]) -> Generator[Batch, None, None]:
+    """Threads split the next few pieces meanwhile. Close it, to end them after a failure too."""
     ahead = deque[Future[Batch]]()
     with ThreadPoolExecutor(THREADS) as threads:
         for line, piece in _pieces(text, layout, left_out):
