@@ -108,5 +108,5 @@ def _trace_of(proof: RatioProof, laps: int) -> Trace:
     for slot, packets in enumerate([*proof.lead, *list(proof.cycle) * laps], 1):
         for port, same in groupby(port for port, _ in packets):
             rows.append([slot, port, len(list(same))])
-    slots, queues, counts = np.array(rows, np.int64).T.copy()
+    slots, queues, counts = np.array(rows, np.int64).T
     return Trace(slots, queues, counts, range(1, proof.ports + 1), Order.FILE, proof.ports)

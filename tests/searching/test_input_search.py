@@ -81,9 +81,10 @@ def test_no_clock_steers_a_search_with_a_budget_in_evaluations(monkeypatch):
 
     monkeypatch.setattr(climber.Climber, "run", noted)
     usual = inputs_tried()
+    assert usual != []
     racing = count(step=60)  # a minute passes between two looks at the clock
     monkeypatch.setattr(climber, "time", SimpleNamespace(monotonic=lambda: next(racing)))
-    assert inputs_tried() == usual != []
+    assert inputs_tried() == usual
 
 
 CAP = """

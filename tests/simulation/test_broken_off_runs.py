@@ -88,7 +88,7 @@ def test_a_search_waits_for_an_overdue_run_and_keeps_watching_it(gate, monkeypat
     class Watch(faults.StallWatch):
         def __call__(self, share, status):
             reports.append(share)
-            if len(reports) == 5:
+            if len(reports) == 5:  # the first was overdue already, so these came while it waited
                 gate.opened.set()
             super().__call__(share, status)
 
@@ -117,5 +117,7 @@ def test_no_trace_makes_numba_compile_the_loops_again():
     """It would for arrays with gaps, and in the middle of a search."""
     judge = Judge(Original(lb.CompleteSharing()), 3, 9)
     table = np.array([[1, 0, 5], [1, 1, 5], [2, 0, 5]])
-    for trace in (Adaptive(3, 3, 3, 3).trace(judge), lb.Trace(*table.T, ["a", "b"])):
+    adapted = Adaptive(every=3, rounds=3, share=3, width=3).trace(judge)
+    transposed = lb.Trace(*table.T, ["a", "b"])
+    for trace in (adapted, transposed):
         assert all(column.flags.c_contiguous for column in trace.rows)

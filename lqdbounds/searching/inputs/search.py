@@ -93,7 +93,9 @@ class InputSearch:
 
     def island_from(self, patterns: Iterable[Pattern], budget: Budget) -> Island:
         both_ways = (Repeated(each, 1, stops) for each in patterns for stops in (False, True))
-        climber = Climber(4 * LONG_SECONDS if budget.seconds else ENDLESS, self.seed)
+        # With a budget in evaluations alone, the result must not depend on the machine's speed.
+        seconds = 4 * LONG_SECONDS if budget.seconds else ENDLESS
+        climber = Climber(seconds, self.seed)
         found = climber.best_of(self.judge, both_ways, 2 * LONG_SECONDS)
         return Island(genes_of(found.candidate), found.ratio)
 
